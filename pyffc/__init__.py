@@ -1,0 +1,1 @@
+"""Fast frequency control of grid-forming converters."""

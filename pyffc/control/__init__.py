@@ -1,0 +1,1 @@
+"""Triggers, estimators, the MPC problems and the explicit law."""

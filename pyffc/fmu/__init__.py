@@ -1,0 +1,1 @@
+"""Modelica to FMU, and FMUs to simulations."""

@@ -1,0 +1,1 @@
+"""Case data, readers, the power flow, and the Modelica system model of a case."""

@@ -1,0 +1,58 @@
+"""The signal contract: the names of a system model's top-level inputs and outputs.
+
+A signal is called `<quantity>_<owner>`. The owner is a unit (`G30`, `C31`), a branch (`L1_2`) or a bus (`B16`).
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pyffc.grid.case import Case
+
+Owners = Literal["units", "converters", "buses", "branches", "breakers"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    owners: Owners
+    unit: str
+    meaning: str
+
+
+INPUTS = {
+    "loadStep": Quantity("buses", "MW", "Load added to the scheduled one"),
+    "setpoint": Quantity("converters", "1", "Whole offset of the power setpoint, on the converter's rating"),
+    "open": Quantity("breakers", "1", "0 in service, 1 tripped"),
+}
+
+OUTPUTS = {
+    "f": Quantity("units", "Hz", "Rotor speed, or the converter's own frequency"),
+    "p": Quantity("units", "1", "Active power supplied, on the unit's rating"),
+    "q": Quantity("units", "1", "Reactive power supplied, on the unit's rating"),
+    "angle": Quantity("units", "rad", "Rotor or internal angle in the network's frame, not wrapped"),
+    "rocof": Quantity("converters", "Hz/s", "The converter's internal RoCoF signal"),
+    "vdc": Quantity("converters", "1", "DC-link voltage"),
+    "idc": Quantity("converters", "1", "DC source current"),
+    "soc": Quantity("converters", "1", "State of charge"),
+    "v": Quantity("buses", "1", "Voltage magnitude"),
+    "theta": Quantity("buses", "rad", "Voltage angle in the network's frame, wrapped"),
+    "load": Quantity("buses", "MW", "Active power drawn by the load, the shunt and the load step"),
+    "flow": Quantity("branches", "MW", "Active power entering at the from bus"),
+}
+
+
+def owners(case: Case, quantity: str) -> list[str]:
+    """Who has this quantity, in the case's order; machines come before converters."""
+    units = [unit.name for unit in case.units]
+    branches = [branch.name for branch in case.branches]
+    return {
+        "units": units,
+        "converters": [converter.name for converter in case.converters],
+        "buses": [f"B{bus.number}" for bus in case.buses],
+        "branches": branches,
+        "breakers": units + branches,
+    }[(INPUTS | OUTPUTS)[quantity].owners]
+
+
+def signal_names(case: Case, quantity: str) -> list[str]:
+    """The signals of one quantity."""
+    return [f"{quantity}_{owner}" for owner in owners(case, quantity)]

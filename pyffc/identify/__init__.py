@@ -1,0 +1,1 @@
+"""Frequency records and the grey-box fit."""

@@ -1,0 +1,1 @@
+"""The controllers' linear prediction models."""

@@ -1,0 +1,1 @@
+"""Study files, the closed loop, metrics and sweeps."""
