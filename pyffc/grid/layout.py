@@ -1,0 +1,49 @@
+"""Where the buses stand in a diagram."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import eigh
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
+
+from pyffc.grid.case import Case
+
+_SWEEPS = 60
+_GOLDEN_ANGLE_RAD = np.pi * (3 - np.sqrt(5))
+
+
+def bus_positions(case: Case) -> dict[int, tuple[float, float]]:
+    """The case's own positions if every bus has one, else a layout in which a branch is about 1 long."""
+    given = {bus.number: bus.position for bus in case.buses if bus.position is not None}
+    if len(given) == len(case.buses):
+        return given
+    index = {bus.number: i for i, bus in enumerate(case.buses)}
+    if len(index) < 3:
+        return {number: (float(i), 0.0) for number, i in index.items()}
+    ends = [index[b.from_bus] for b in case.branches], [index[b.to_bus] for b in case.branches]
+    graph = sparse.csr_matrix((np.ones(len(case.branches)), ends), shape=(len(index), len(index)))
+    hops = shortest_path(graph, directed=False, unweighted=True)
+    points = _relax(_project(hops), hops).round(3)
+    return {number: (float(points[i, 0]), float(points[i, 1])) for number, i in index.items()}
+
+
+def _project(hops: np.ndarray) -> np.ndarray:
+    """Classical multidimensional scaling, with the longer axis horizontal."""
+    squares = hops**2
+    centred = (squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2
+    sizes, axes = eigh(centred)
+    points = axes[:, :-3:-1] * np.sqrt(np.maximum(sizes[:-3:-1], 0))
+    points *= np.where(points[0] > 0, -1, 1)  # an eigenvector's sign is arbitrary
+    turn = _GOLDEN_ANGLE_RAD * np.arange(len(hops))
+    return points + 0.1 * np.column_stack([np.cos(turn), np.sin(turn)])  # parts buses with the same neighbours
+
+
+def _relax(points: np.ndarray, hops: np.ndarray) -> np.ndarray:
+    """Stress majorization (Gansner, Koren and North, 2004): distances on paper approach distances in the graph."""
+    closeness = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0)
+    weights = closeness**2
+    inverse = np.linalg.inv(np.diag(weights.sum(1)) - weights + 1 / len(hops))
+    for _ in range(_SWEEPS):
+        pull = closeness / np.maximum(cdist(points, points), 1e-9)
+        points = inverse @ (pull.sum(1)[:, None] * points - pull @ points)
+    return points
