@@ -1,0 +1,123 @@
+"""Machines and converters as the prediction models see them, and the centre-of-inertia model of a case."""
+
+from dataclasses import dataclass
+
+from pyffc.grid.case import Case, Converter, Hygov, Ieeeg1, Machine, Tgov1
+from pyffc.grid.power_flow import PowerFlow
+from pyffc.prediction.coi import CoiModel
+
+_TURBINE_WITHOUT_GOVERNOR_S = 5.0  # any value serves, since its gain is zero
+
+
+@dataclass(frozen=True)
+class ConverterModel:
+    """Powers are per unit on `rating_mw`."""
+
+    name: str
+    rating_mw: float
+    scheduled_pu: float
+    droop_hz_pu: float
+    jump_hz_pu: float
+    """How far the frequency jumps with the setpoint: by the droop, or not at all in a virtual machine."""
+    filter_rad_s: float
+    reactance_pu: float
+    """Between the voltage that the outer loop turns and the bus."""
+    storage_s: float
+    """The battery's energy, in seconds at rated power."""
+    soc: float
+    min_soc: float
+    max_soc: float
+    min_power_pu: float
+    max_power_pu: float
+
+    @property
+    def inertia_mws_hz(self) -> float:
+        return self.rating_mw / (self.droop_hz_pu * self.filter_rad_s)
+
+
+@dataclass(frozen=True)
+class MachineModel:
+    """A swing equation and a governor with one lag; the fields mean what they do in `CoiModel`."""
+
+    name: str
+    rating_mw: float
+    reactance_pu: float
+    inertia_mws_hz: float
+    turbine_s: float
+    fast_mw_hz: float
+    steady_mw_hz: float
+
+
+def converter_model(case: Case, flow: PowerFlow, unit: Converter) -> ConverterModel:
+    at_bus = flow.power_mva[unit.name] / unit.rating_mva
+    transformer_loss = unit.rt_pu * abs(at_bus / flow.voltage_pu[unit.bus]) ** 2
+    droop_hz_pu = unit.droop_pu * case.frequency_hz
+    return ConverterModel(
+        name=unit.name,
+        rating_mw=unit.rating_mva,
+        # Rounded, so that the power flow's last digits do not make a stored law look foreign.
+        scheduled_pu=round(at_bus.real + transformer_loss, 6),
+        droop_hz_pu=droop_hz_pu,
+        jump_hz_pu=droop_hz_pu if unit.outer_loop == "droop" else 0.0,
+        filter_rad_s=unit.power_filter_rad_s,
+        reactance_pu=unit.lt_pu + unit.virtual_l_pu,
+        storage_s=unit.energy_mwh * 3600 / unit.rating_mva,
+        soc=unit.soc,
+        min_soc=unit.min_soc,
+        max_soc=unit.max_soc,
+        min_power_pu=unit.min_power_pu,
+        max_power_pu=unit.max_power_pu,
+    )
+
+
+def _governor_terms(governor: Tgov1 | Ieeeg1 | Hygov) -> tuple[float, float, list[float]]:
+    """Gain, sum of the leads, and the lags of the governor's transfer function from speed to power."""
+    if isinstance(governor, Tgov1):
+        return 1 / governor.droop_pu, governor.lead_s, [governor.servo_s, governor.reheat_s]
+    if isinstance(governor, Ieeeg1):
+        whole = sum(governor.fractions)
+        # Power taken before a stage does not wait for it.
+        early_s = sum(share * sum(governor.stages_s[i + 1 :]) for i, share in enumerate(governor.fractions))
+        lags = [governor.lag_s, governor.servo_s, *governor.stages_s]
+        return governor.gain * whole, governor.lead_s + (early_s / whole if whole else 0.0), lags
+    reset_s = governor.governor_s * (1 + governor.temporary_droop_pu / governor.droop_pu)
+    lags = [reset_s, governor.filter_s, governor.servo_s, governor.water_s / 2]
+    return governor.turbine_gain / governor.droop_pu, governor.governor_s - governor.water_s, lags
+
+
+def machine_model(case: Case, unit: Machine) -> MachineModel:
+    gain, lead_s, lags_s = _governor_terms(unit.governor) if unit.governor else (0, 0, [_TURBINE_WITHOUT_GOVERNOR_S])
+    # The longest lag stays; the others shorten the lead, which keeps the response's mean delay.
+    turbine_s = max(lags_s)
+    fast_share = min(max((lead_s - (sum(lags_s) - turbine_s)) / turbine_s, 0.0), 1.0)
+    damping = unit.damping_pu + getattr(unit.governor, "damping_pu", 0.0)
+    mw_hz = unit.rating_mva / case.frequency_hz
+    return MachineModel(
+        name=unit.name,
+        rating_mw=unit.rating_mva,
+        reactance_pu=unit.xd2_pu if unit.model == "GENCLS" else unit.xd1_pu,
+        inertia_mws_hz=2 * unit.inertia_s * mw_hz,
+        turbine_s=turbine_s,
+        fast_mw_hz=(damping + gain * fast_share) * mw_hz,
+        steady_mw_hz=(damping + gain) * mw_hz,
+    )
+
+
+def load_damping_mw_hz(case: Case) -> float:
+    return case.loads.frequency_gain_pu * sum(max(bus.load_mw, 0.0) for bus in case.buses) / case.frequency_hz
+
+
+def coi_model(case: Case) -> CoiModel:
+    """The sums over all units; the turbine time constant is the mean weighted by governor gain."""
+    machines = [machine_model(case, unit) for unit in case.machines]
+    droop_mw_hz = sum(c.rating_mva / c.droop_pu for c in case.converters) / case.frequency_hz
+    damping_mw_hz = droop_mw_hz + load_damping_mw_hz(case)
+    slow = [m.steady_mw_hz - m.fast_mw_hz for m in machines]
+    weighted_s = sum(gain * m.turbine_s for gain, m in zip(slow, machines, strict=True))
+    return CoiModel(
+        frequency_hz=case.frequency_hz,
+        inertia_mws_hz=sum(2 * unit.inertia_s * unit.rating_mva for unit in case.units) / case.frequency_hz,
+        turbine_s=weighted_s / sum(slow) if sum(slow) > 0 else _TURBINE_WITHOUT_GOVERNOR_S,
+        fast_mw_hz=damping_mw_hz + sum(m.fast_mw_hz for m in machines),
+        steady_mw_hz=damping_mw_hz + sum(m.steady_mw_hz for m in machines),
+    )
