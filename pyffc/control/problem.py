@@ -109,7 +109,8 @@ def add_limits_and_cost(
     @m.Constraint(m.converters, m.steps, m.sides)
     def spike_limit(m: Any, i: int, k: int, side: int) -> Any:  # fciLimit
         after_move = m.frequency[i, k] + converters[i].jump_hz_pu * m.move[i, k]
-        return _within(after_move, side, -band_hz, band_hz, m.spike_slack[i])
+        # Later moves may go as far as the frequency itself, or a predicted violation would bring a retreat forward.
+        return _within(after_move, side, -band_hz, band_hz, m.spike_slack[i] + (m.frequency_slack if k else 0))
 
     @m.Constraint(m.units, m.steps, m.sides)
     def frequency_limit(m: Any, j: int, k: int, side: int) -> Any:  # frequencyLimit
