@@ -1,0 +1,51 @@
+"""The file that carries an identified model to a study."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from pyffc.errors import InputError
+from pyffc.files import read_text
+from pyffc.prediction.coi import CoiModel
+from pyffc.schema import Table, validate
+
+FORMAT = "pyffc-model"
+VERSION = 1
+_LIMIT_MB = 5
+
+
+class _Model(Table):
+    frequency_hz: float = Field(gt=0)
+    inertia_mws_hz: float = Field(gt=0)
+    turbine_s: float = Field(gt=0)
+    fast_mw_hz: float = Field(ge=0)
+    steady_mw_hz: float = Field(gt=0)
+
+
+class _File(Table):
+    model: _Model
+
+
+def model_document(model: CoiModel) -> dict[str, Any]:
+    """The keys that `load_model` reads. Any others in the file are for people."""
+    return {"format": FORMAT, "version": VERSION, "model": asdict(model)}
+
+
+def load_model(path: str | Path) -> CoiModel:
+    """The model in a file written by `pyffc identify` or `Identification.save`."""
+    try:
+        document = json.loads(read_text(Path(path), _LIMIT_MB))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path}: format: not '{FORMAT}'; name the model.json that `pyffc identify` writes")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: version: should be a whole number from 1, not {version!r:.40}")
+    if version > VERSION:
+        raise InputError(f"{path}: version {version} is newer than this pyffc reads ({VERSION}); upgrade pyffc")
+    known = {key: value for key, value in document.items() if key in _File.model_fields}
+    return CoiModel(**validate(_File, known, path).model.model_dump())
