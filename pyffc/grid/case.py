@@ -77,7 +77,10 @@ class Branch(Table):
     """Tells parallel branches apart."""
     r_pu: Annotated[float, _not_negative("a negative resistance")]
     """Series resistance."""
-    x_pu: Annotated[float, _not_negative("a negative reactance, as of a series capacitor")]
+    x_pu: Annotated[
+        float,
+        _not_negative("a negative reactance, as of a series capacitor or in the star of a three-winding transformer"),
+    ]
     """Series reactance."""
     b_pu: float = 0.0
     """Total charging."""

@@ -12,11 +12,13 @@ from pyffc.errors import InputError
 from pyffc.grid.case import Agc, Branch, Bus, Case, Converter, Loads, Machine
 from pyffc.grid.draft import GROUPS, Draft, entry_name, finish
 from pyffc.grid.overrides import override_draft
+from pyffc.grid.readers.importing import import_network
 from pyffc.schema import Table, read_toml, suggestion, validate
 
 FORMAT_VERSION = 1
 _BUNDLED = Path(__file__).with_name("cases")
 _DEEPEST_NESTING = 20
+_BATTERY_HOURS = 0.01  # 10 MWh for 1000 MVA, as in the paper
 
 
 class CaseFile(Table):
@@ -35,7 +37,7 @@ class CaseFile(Table):
     replace_unknown_models: bool = False
     """Put typical models in the place of unsupported ones in the .dyr file, rather than refuse it."""
     as_converters: tuple[str, ...] = ()
-    """Machines, such as "G31", that become converters with the same rating and dispatch."""
+    """Machines, such as "G31", that become converters with the same rating and dispatch, and 1 MWh for each 100 MVA."""
     frequency_hz: PositiveFloat | None = None
     """Nominal frequency; without it, the network's, or 50."""
     base_mva: PositiveFloat | None = None
@@ -84,7 +86,7 @@ def _locate(source: str | Path, folder: Path | None) -> Path:
 
 def _read(path: Path, parents: tuple[Path, ...]) -> Draft:
     if path.suffix.lower() != ".toml":
-        return _import(path, None, False)
+        return import_network(path)
     data = read_toml(path)
     if isinstance(version := data.get("version"), int) and version > FORMAT_VERSION:
         raise InputError(f"{path}: case format version {version} is newer than this pyffc's ({FORMAT_VERSION})")
@@ -97,13 +99,11 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Draft:
     for group in GROUPS:
         draft[group] += [element.model_dump() for element in getattr(file, group)]
     _convert(draft, file.as_converters, path)
+    if file.frequency_hz:
+        draft["sources"].pop("frequency", None)
     draft["sources"] = {group: text for group, text in (draft["sources"] | file.sources).items() if text}
     override_draft(draft, file.overrides, f"{path}: overrides")
     return draft
-
-
-def _import(path: Path, dynamics: Path | None, replace: bool) -> Draft:
-    raise InputError(f"{path}: this format is not read yet")
 
 
 def _network(file: CaseFile, path: Path, parents: tuple[Path, ...]) -> Draft:
@@ -117,7 +117,8 @@ def _network(file: CaseFile, path: Path, parents: tuple[Path, ...]) -> Draft:
     if network and file.base_mva:
         raise InputError(f"{path}: base_mva: the network sets the base of its impedances")
     if network and network.suffix.lower() != ".toml":
-        return _import(network, path.parent / file.dynamics if file.dynamics else None, file.replace_unknown_models)
+        dynamics = path.parent / file.dynamics if file.dynamics else None
+        return import_network(network, dynamics, converted=file.as_converters, replace=file.replace_unknown_models)
     if file.dynamics or file.replace_unknown_models:
         raise InputError(f"{path}: dynamics and replace_unknown_models need a .m or .raw file as `network`")
     if network is None:
@@ -134,7 +135,9 @@ def _convert(draft: Draft, names: tuple[str, ...], path: Path) -> None:
             raise InputError(f"{path}: as_converters: there is no machine '{name}'; {suggestion(name, machines)}")
         machine = machines.pop(name)
         draft["machines"].remove(machine)
-        draft["converters"].append({key: machine[key] for key in ("bus", "id", "rating_mva", "p_mw", "q_mvar")})
+        converter = {key: machine[key] for key in ("bus", "id", "rating_mva", "p_mw", "q_mvar")}
+        converter["energy_mwh"] = machine["rating_mva"] * _BATTERY_HOURS
+        draft["converters"].append(converter | ({"min_power_pu": -1.0} if machine["p_mw"] < 0 else {}))
         draft["sources"].setdefault("converters", "assumed: typical grid-forming converters in the place of machines")
 
 

@@ -81,7 +81,7 @@ def _members(draft: Draft, group: str, key: Key) -> list[Entry]:
     if group != "machines" or len(key) != 2 or key[0] not in _CONTROLS:
         return members
     control, field = key
-    equipped = [machine for machine in members if machine.get(control)]
+    equipped = [machine for machine in members if machine.get(control) is not None]
     if not equipped:
         raise ValueError(f"no machine has one; add it with machines.{control} = true")
     return [m for m in equipped if field in _control_table(control, m[control]).model_fields] or equipped
@@ -103,13 +103,13 @@ def _set_element(group: str, entry: Entry, key: Key, value: Any) -> None:
 
 
 def _set_control(machine: Entry, control: str, key: Key, value: Any) -> None:
-    entry = machine.get(control) or _CONTROLS[control]().model_dump()
+    entry = machine.get(control) or {}
     if not key:
         if not isinstance(value, bool):
             raise ValueError("must be true, false or a table of values")
         machine[control] = entry if value else None
         return
-    if key == ("model",) and value != entry.get("model"):
+    if key == ("model",) and _GOVERNORS.get(str(value)) not in (None, _control_table(control, entry)):
         entry = {}
     _set(entry, _control_table(control, entry), key, value)
     machine[control] = entry

@@ -29,7 +29,7 @@ class PowerFlow:
     """Supplied by the infinite bus; zero without one."""
 
 
-class _Network:
+class BusEquations:
     """A case as arrays, per unit and in the order of its buses."""
 
     def __init__(self, case: Case) -> None:
@@ -78,7 +78,7 @@ def solve_power_flow(case: Case) -> PowerFlow:
     The units of a bus share, by rating, its reactive power and at the slack bus the active power beyond their dispatch.
     """
     with np.errstate(all="ignore"):
-        network = _Network(case)
+        network = BusEquations(case)
         given = np.array([bus.voltage_pu * np.exp(1j * np.radians(bus.angle_deg)) for bus in case.buses])
         flat = np.abs(given) * np.exp(1j * np.radians(case.slack_bus.angle_deg))
         flat[network.free_voltage] /= np.abs(flat[network.free_voltage])
@@ -92,7 +92,7 @@ def solve_power_flow(case: Case) -> PowerFlow:
         raise InputError(_explanation(case, network, loading, nearest))
 
 
-def _newton(network: _Network, voltage: np.ndarray, loading: float = 1.0) -> tuple[np.ndarray, bool]:
+def _newton(network: BusEquations, voltage: np.ndarray, loading: float = 1.0) -> tuple[np.ndarray, bool]:
     """The best voltages found, and whether they are a usable solution."""
     residual = network.residual(voltage, loading)
     for _ in range(_MOST_ITERATIONS):
@@ -114,7 +114,7 @@ def _newton(network: _Network, voltage: np.ndarray, loading: float = 1.0) -> tup
     return voltage, bool(np.all(abs(residual) < _ACCEPTED_PU) and abs(voltage).min() > _LOWEST_VOLTAGE_PU)
 
 
-def _largest_loading(network: _Network, flat: np.ndarray) -> tuple[float, np.ndarray]:
+def _largest_loading(network: BusEquations, flat: np.ndarray) -> tuple[float, np.ndarray]:
     """The largest common factor on load and dispatch, up to 1, that has a solution; and its voltages."""
     loading, voltage, step = 0.0, flat, 0.25
     while loading < 1 and step > 0.005:
@@ -126,7 +126,7 @@ def _largest_loading(network: _Network, flat: np.ndarray) -> tuple[float, np.nda
     return loading, voltage
 
 
-def _explanation(case: Case, network: _Network, loading: float, voltage: np.ndarray) -> str:
+def _explanation(case: Case, network: BusEquations, loading: float, voltage: np.ndarray) -> str:
     slack = case.slack_bus.number
     load_mw = sum(bus.load_mw + bus.shunt_mw for bus in case.buses)
     others_mw = sum(unit.p_mw for unit in case.units if unit.bus != slack)
@@ -156,7 +156,7 @@ def _explanation(case: Case, network: _Network, loading: float, voltage: np.ndar
     return "\n  ".join(lines)
 
 
-def _result(case: Case, network: _Network, voltage: np.ndarray) -> PowerFlow:
+def _result(case: Case, network: BusEquations, voltage: np.ndarray) -> PowerFlow:
     extra = network.unscheduled(voltage) * case.base_mva
     ratings = dict.fromkeys(network.index, 0.0)
     for unit in case.units:
