@@ -4,6 +4,7 @@ Frequencies are deviations from nominal in Hz; powers are per unit on each conve
 the start of step k, and `frequency[j, k]` is the value just before it. Comments give the paper's equation labels.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,10 @@ from pyffc.prediction.units import ConverterModel
 # They outrank the frequency limit by these factors.
 SPIKE_PRIORITY = 10.0
 EQUIPMENT_PRIORITY = 100.0
+
+# With round costs, two plans can cost the same, and solvers then differ in their choice. A move k steps ahead costs
+# this × (k + sin k) more, which favours the earlier move and which no combination of round numbers cancels.
+TIE_BREAK = 1e-4
 
 
 @dataclass(frozen=True)
@@ -125,9 +130,8 @@ def add_limits_and_cost(
         return side * m.move[i, k] <= m.move_size[i, k]
 
     total_mw = sum(c.rating_mw for c in converters)
-    effort = sum(
-        (1 + tuning.cost_growth * k) * converters[i].rating_mw / total_mw * m.move_size[i, k] for i, k in m.move_size
-    )
+    price = [1 + tuning.cost_growth * k + TIE_BREAK * (k + math.sin(k)) for k in m.steps]
+    effort = sum(price[k] * converters[i].rating_mw / total_mw * m.move_size[i, k] for i, k in m.move_size)
     equipment = pyo.quicksum(m.power_slack.values()) + pyo.quicksum(m.energy_slack.values()) + other_excess
     excess = m.frequency_slack + SPIKE_PRIORITY * pyo.quicksum(m.spike_slack.values()) + EQUIPMENT_PRIORITY * equipment
     m.cost = pyo.Objective(expr=effort + tuning.frequency_cost * excess + tuning.rocof_cost * m.rocof_slack)
