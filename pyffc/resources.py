@@ -20,3 +20,8 @@ def cache_folder() -> Path:
 
         return user_cache_path("pyffc", appauthor=False)
     return _ROOT / "fmus"
+
+
+def bundled_studies() -> list[str]:
+    """The names that `load_study` knows without a path."""
+    return sorted(path.stem for path in STUDIES.glob("*.toml"))

@@ -45,6 +45,8 @@ class Controller(Table):
     """How a decentralized controller judges the event: by its first RoCoF, as in the paper, or continuously."""
     solver: Literal["online", "explicit"] = "online"
     """Whether a decentralized controller solves its problem at each step or looks up the explicit law."""
+    laws: str | None = None
+    """A folder from `pyffc explicit` whose laws the explicit solver uses, in place of the cached ones."""
     prediction: Literal["coi", "rocof"] = "coi"
     """A decentralized controller's model: centre of inertia, or the present RoCoF extrapolated."""
     model: str | None = None

@@ -1,0 +1,49 @@
+"""All that a controller sees, and what it reports about its work."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyffc.prediction.linear import Array
+
+CLOCK_TOLERANCE_S = 1e-6  # sample times are sums of floats
+ESTIMATE_AGE_S = 1.0  # an estimate that keeps changing is reported as it stands this long after the start
+
+
+class LocalMeasurement(NamedTuple):
+    """One converter's own signals."""
+
+    time_s: float
+    deviation_hz: float
+    power_pu: float
+    soc: float
+
+
+class GridMeasurement(NamedTuple):
+    """One frame of the wide-area system, in the order of the case's units, converters, buses and branches."""
+
+    time_s: float
+    """When it was measured, which is before it arrives."""
+    deviation_hz: Array
+    power_pu: Array
+    soc: Array
+    setpoint_pu: Array
+    load_mw: Array
+    flow_mw: Array
+    closed: NDArray[np.bool_]
+    """The breakers of the units, then those of the branches."""
+
+
+@dataclass
+class ControlLog:
+    estimate_mw: float | None = None
+    """The size of the first event as the controller judged it; None if it never started."""
+    started_s: list[float] = field(default_factory=list)
+    solve_ms: list[float] = field(default_factory=list)
+    failed_s: list[float] = field(default_factory=list)
+    """When a solve failed and the setpoint was held."""
+    outside_law: int = 0
+    waived_lines: set[str] = field(default_factory=set)
+    """Branches whose limit the event itself breaks."""

@@ -1,0 +1,147 @@
+"""Finding, reading and changing studies."""
+
+import copy
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pyffc.errors import InputError
+from pyffc.grid.case import Case
+from pyffc.grid.loading import load_case
+from pyffc.grid.overrides import override_case
+from pyffc.grid.power_flow import PowerFlow, solve_power_flow
+from pyffc.identify.model_file import load_model
+from pyffc.prediction.coi import CoiModel
+from pyffc.resources import STUDIES, bundled_studies
+from pyffc.schema import read_toml, suggestion, validate
+from pyffc.study.events import Change, resolve_events
+from pyffc.study.schema import FORMAT_VERSION, StudyFile
+
+Settings = Mapping[str, Any] | Iterable[str]
+"""Values by dotted key, or texts of the form KEY=VALUE."""
+
+_NAMED_TABLES = (["model", "parameters"], ["model", "signals"])  # their keys hold dots of their own
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study, with its case and its prediction model already read."""
+
+    name: str
+    source: str
+    """Names the study in messages."""
+    folder: Path
+    written: dict[str, Any]
+    """The tables as they were given, before any default."""
+    file: StudyFile
+    base_case: Case
+    case: Case
+    """`base_case` with the study's overrides."""
+    changes: tuple[Change, ...]
+    identified: CoiModel | None
+
+    @cached_property
+    def flow(self) -> PowerFlow:
+        return solve_power_flow(self.case)
+
+    def changed(self, settings: Settings) -> "Study":
+        """A copy with other values, such as `{"events.1.bus": 26}`. Files are read again only if their name changes."""
+        return _resolve(_apply(self.written, settings, self.source), self.name, self.source, self.folder, self)
+
+    def without_control(self) -> "Study":
+        return self.changed({"controller": {"kind": "none"}, "controller.margin_hz": 0})
+
+
+StudySource = Study | Mapping[str, Any] | str | Path
+
+
+def load_study(source: StudySource, settings: Settings = ()) -> Study:
+    """Read a study file, a bundled study or a dictionary of the same tables, and apply `settings` to it."""
+    if isinstance(source, Study):
+        return source.changed(settings) if settings else source
+    if isinstance(source, Mapping):
+        return _resolve(_apply(source, settings, "study"), "study", "study", Path.cwd(), None)
+    if isinstance(source, str) and source in bundled_studies():
+        path, label = STUDIES / f"{source}.toml", source
+    else:
+        path, label = Path(source), str(source)
+        if not path.suffix and len(path.parts) == 1 and len(label) < 100 and not path.exists():
+            raise InputError(f"no file or bundled study is called '{source}'; {suggestion(label, bundled_studies())}")
+    return _resolve(_apply(read_toml(path), settings, label), path.stem, label, path.resolve().parent, None)
+
+
+def _resolve(written: dict[str, Any], name: str, source: str, folder: Path, earlier: Study | None) -> Study:
+    if isinstance(version := written.get("version"), int) and version > FORMAT_VERSION:
+        raise InputError(f"{source}: study format version {version} is newer than this pyffc's ({FORMAT_VERSION})")
+    file = validate(StudyFile, written, source)
+    same_case = earlier is not None and earlier.file.case == file.case
+    try:
+        base_case = earlier.base_case if earlier and same_case else load_case(file.case, folder=folder)
+    except InputError as error:
+        raise InputError(f"{source}: case: {error}") from None
+    if earlier and same_case and earlier.file.overrides == file.overrides:
+        case = earlier.case
+    else:
+        case = override_case(base_case, file.overrides, f"{source}: overrides")
+    if file.controller.kind != "none" and not case.converters:
+        raise InputError(
+            f"{source}: controller.kind: the case '{case.name}' has no converter to control; "
+            'name some in a case file with as_converters, or set kind = "none"'
+        )
+    if not case.units:
+        raise InputError(f"{source}: case: '{case.name}' has no machine or converter")
+    if earlier and earlier.file.controller.model == file.controller.model:
+        identified = earlier.identified
+    else:
+        identified = load_model(folder / file.controller.model) if file.controller.model else None
+    if identified and identified.frequency_hz != case.frequency_hz:
+        raise InputError(
+            f"{source}: controller.model: identified on a {identified.frequency_hz:g} Hz grid, "
+            f"but the case runs at {case.frequency_hz:g} Hz"
+        )
+    changes = resolve_events(case, file.events, source)
+    return Study(name, source, folder, written, file, base_case, case, changes, identified)
+
+
+def _apply(tables: Mapping[str, Any], settings: Settings, source: str) -> dict[str, Any]:
+    changed = copy.deepcopy(dict(tables))
+    for key, value in settings.items() if isinstance(settings, Mapping) else map(_parse_setting, settings):
+        try:
+            _put(changed, _split(key), copy.deepcopy(value))
+        except ValueError as error:
+            raise InputError(f"{source}: cannot set {key}: {error}") from None
+    return changed
+
+
+def _parse_setting(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise InputError(f"--set {text}: write KEY=VALUE, such as controller.kind=none")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value  # a bare word
+
+
+def _split(key: str) -> list[str]:
+    parts = key.replace("[", ".").replace("]", "").split(".")
+    return key.replace('"', "").split(".", 2) if parts[:2] in _NAMED_TABLES else parts
+
+
+def _put(table: Any, key: list[str], value: Any) -> None:
+    place: Any = key[0]
+    if isinstance(table, list):
+        if not place.isdecimal() and len(table) == 1:
+            return _put(table[0], key, value)
+        if not place.isdecimal() or not 1 <= int(place) <= len(table):
+            raise ValueError(f"entries are numbered from 1, as in events.1.bus, and there are {len(table)}")
+        place = int(place) - 1
+    elif not isinstance(table, dict):
+        raise ValueError(f"'{place}' would lie inside a single value")
+    if len(key) > 1:
+        return _put(table[place] if isinstance(table, list) else table.setdefault(place, {}), key[1:], value)
+    table[place] = value
+    return None

@@ -1,0 +1,104 @@
+"""From a study to its FMU and its plant."""
+
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from pyffc.errors import InputError
+from pyffc.files import write_files
+from pyffc.fmu.build import build_fmu
+from pyffc.grid.case import Case
+from pyffc.grid.power_flow import solve_power_flow
+from pyffc.grid.signals import INPUTS, OUTPUTS, signal_names
+from pyffc.grid.system_model import same_structure, system_model, system_parameters
+from pyffc.plant import Plant
+from pyffc.resources import LIBRARY, cache_folder
+from pyffc.schema import suggestion
+from pyffc.study.loading import Study
+
+Progress = Callable[[str], None] | None
+
+
+def generated_source(text: str, name: str) -> Path:
+    """Keep generated Modelica as a file, so that a compiler's message can point into it."""
+    path = cache_folder() / "generated" / hashlib.sha256(text.encode()).hexdigest()[:16] / f"{name}.mo"
+    if not path.is_file():
+        write_files({path: text})
+    return path
+
+
+def _modelled_case(study: Study) -> Case:
+    """The case that the FMU is made from. Overrides become FMU parameters where they can, which saves a build."""
+    if study.case is study.base_case or same_structure(study.base_case, study.case):
+        return study.base_case
+    if study.file.model.name or study.file.model.fmu:
+        raise InputError(
+            f"{study.source}: overrides: these add, remove or replace components, "
+            "which cannot be done to your own model; change the model and the case file instead"
+        )
+    return study.case
+
+
+def build_plant(study: Study, progress: Progress = None, platforms: Sequence[str] = ()) -> Path:
+    """The study's FMU, built now unless it is ready or cached."""
+    model = study.file.model
+    if model.fmu:
+        return _existing(study, "fmu", model.fmu)
+    sources = [_existing(study, "library", model.library) if model.library else LIBRARY]
+    sources += [_existing(study, "files", file) for file in model.files]
+    if not model.name:
+        case = _modelled_case(study)
+        flow = study.flow if case is study.case else solve_power_flow(case)
+        sources.append(generated_source(system_model(case, flow), "Grid"))
+    return build_fmu(model.name or "Grid", sources, compiler=model.compiler, platforms=platforms, progress=progress)
+
+
+def _existing(study: Study, field: str, name: str) -> Path:
+    path = study.folder / name
+    if not path.exists():
+        raise InputError(f"{study.source}: model.{field}: there is no {path}")
+    return path
+
+
+def plant_parameters(study: Study) -> dict[str, float]:
+    """The FMU parameters that the study's overrides change, and those that it sets itself."""
+    case = _modelled_case(study)
+    if case is study.case:
+        return dict(study.file.model.parameters)
+    built = system_parameters(case, solve_power_flow(case))
+    wanted = system_parameters(study.case, study.flow)
+    return {name: value for name, value in wanted.items() if value != built[name]} | study.file.model.parameters
+
+
+def open_plant(study: Study, fmu: Path) -> Plant:
+    model = study.file.model
+    if model.signals:
+        contract = {name for quantity in INPUTS | OUTPUTS for name in signal_names(study.case, quantity)}
+        if unknown := next((signal for signal in model.signals if signal not in contract), None):
+            raise InputError(
+                f"{study.source}: model.signals: no signal is '{unknown}'; {suggestion(unknown, contract)}"
+            )
+    return Plant(
+        fmu, parameters=plant_parameters(study), own_names=model.signals, interface=model.interface, label=study.source
+    )
+
+
+def disagreements(study: Study, plant: Plant) -> list[str]:
+    """A warning if the user's own system model holds other numbers than the case."""
+    model = study.file.model
+    if not (model.name or model.fmu):
+        return []
+    expected = system_parameters(study.case, study.flow)
+    names = [name for name in expected if plant.has(name) and name not in model.parameters]
+    differing = [
+        f"{name} is {value:.6g}, not {expected[name]:.6g}"
+        for name, value in zip(names, plant.reader(names)(), strict=True)
+        if not math.isclose(value, expected[name], rel_tol=1e-6, abs_tol=1e-9)
+    ]
+    if not differing:
+        return []
+    return [
+        f"The model differs from the case in {len(differing)} of its parameters ({'; '.join(differing[:3])}). The plant "
+        "follows the model and the controllers follow the case; `pyffc export CASE --out Grid.mo` makes a model anew."
+    ]

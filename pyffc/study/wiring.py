@@ -1,0 +1,116 @@
+"""The sensors between plant and controllers: who is told what, how late and how noisily."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from pyffc.control.centralized import CentralizedController
+from pyffc.control.interface import CLOCK_TOLERANCE_S, ControlLog, GridMeasurement, LocalMeasurement
+from pyffc.prediction.linear import Array
+from pyffc.study.design import decentralized_controllers
+from pyffc.study.loading import Study
+from pyffc.study.model import Progress
+
+
+class Wiring(Protocol):
+    needs: tuple[str, ...]
+    """Quantities that the plant must offer."""
+    logs: Sequence[ControlLog]
+
+    def setpoints(self, time_s: float, row: Array, columns: Mapping[str, slice], closed: np.ndarray) -> list[float]:
+        """The converters' setpoint offsets, given a row of the plant's outputs and the breakers of its elements."""
+
+
+class _Sensors:
+    def __init__(self, study: Study) -> None:
+        self._settings = study.file.measurement
+        self._nominal_hz = study.case.frequency_hz
+        self._random = np.random.default_rng(self._settings.seed)
+
+    def deviation_hz(self, frequency_hz: Array) -> Array:
+        return self._noisy(frequency_hz - self._nominal_hz, self._settings.frequency_noise_hz)
+
+    def power(self, values: Array, base: float = 1.0) -> Array:
+        return self._noisy(values.copy(), self._settings.power_noise_pu * base)
+
+    def _noisy(self, values: Array, deviation: float) -> Array:
+        return self._random.normal(values, deviation) if deviation else values
+
+
+class _Unwired:
+    needs: tuple[str, ...] = ()
+    logs: Sequence[ControlLog] = ()
+
+    def __init__(self, study: Study) -> None:
+        self._zeros = [0.0] * len(study.case.converters)
+
+    def setpoints(self, time_s: float, row: Array, columns: Mapping[str, slice], closed: np.ndarray) -> list[float]:
+        return self._zeros
+
+
+class _LocalWiring:
+    needs: tuple[str, ...] = ()
+
+    def __init__(self, study: Study, progress: Progress) -> None:
+        self._controllers = decentralized_controllers(study, progress)
+        self.logs: Sequence[ControlLog] = [controller.log for controller in self._controllers]
+        self._sensors = _Sensors(study)
+        self._own = slice(len(study.case.machines), len(study.case.units))
+        self._held = [0.0] * len(self._controllers)
+
+    def setpoints(self, time_s: float, row: Array, columns: Mapping[str, slice], closed: np.ndarray) -> list[float]:
+        own = self._own
+        self._held = [
+            controller.step(LocalMeasurement(time_s, deviation_hz, power_pu, soc)) if in_service else held
+            for controller, deviation_hz, power_pu, soc, in_service, held in zip(
+                self._controllers,
+                self._sensors.deviation_hz(row[columns["f"]][own]).tolist(),
+                self._sensors.power(row[columns["p"]][own]).tolist(),
+                row[columns["soc"]].tolist(),
+                closed[own].tolist(),
+                self._held,
+                strict=True,
+            )
+        ]
+        return self._held
+
+
+class _WideAreaWiring:
+    needs: tuple[str, ...] = ("load", "flow")
+
+    def __init__(self, study: Study) -> None:
+        file = study.file
+        self._controller = CentralizedController(study.case, study.flow, file.controller, file.limits, file.sample_s)
+        self.logs: Sequence[ControlLog] = [self._controller.log]
+        self._sensors = _Sensors(study)
+        self._base_mva = study.case.base_mva
+        self._delay_s = file.measurement.pmu_delay_s
+        self._underway: deque[GridMeasurement] = deque()
+        self._held = np.zeros(len(study.case.converters))
+
+    def setpoints(self, time_s: float, row: Array, columns: Mapping[str, slice], closed: np.ndarray) -> list[float]:
+        sensors = self._sensors
+        self._underway.append(
+            GridMeasurement(
+                time_s,
+                sensors.deviation_hz(row[columns["f"]]),
+                sensors.power(row[columns["p"]]),
+                row[columns["soc"]].copy(),
+                self._held,
+                sensors.power(row[columns["load"]], self._base_mva),
+                sensors.power(row[columns["flow"]], self._base_mva),
+                closed.copy(),
+            )
+        )
+        while self._underway and self._underway[0].time_s + self._delay_s <= time_s + CLOCK_TOLERANCE_S:
+            self._held = self._controller.step(time_s, self._underway.popleft())
+        return list(self._held.tolist())
+
+
+def wire(study: Study, progress: Progress) -> Wiring:
+    kind = study.file.controller.kind
+    if kind == "none":
+        return _Unwired(study)
+    return _LocalWiring(study, progress) if kind == "decentralized" else _WideAreaWiring(study)
