@@ -6,12 +6,12 @@ Writes report.html, timeseries.csv and summary.json. A study that names an FMU r
 import argparse
 from pathlib import Path
 
-from pyffc.commands.shared import add_study_arguments, progress
+from pyffc.commands.shared import COMPILERS, add_study_arguments, progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
-    parser.add_argument("--compiler", choices=("embedded", "openmodelica"), help="short for --set model.compiler=...")
+    parser.add_argument("--compiler", choices=COMPILERS, help="short for --set model.compiler=...")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from pyffc.resources import bundled_studies
 
+CASE_HELP = "a bundled case (ieee39-paper, ieee39, small), a case file, or a MATPOWER .m or PSS/E .raw file"
+COMPILERS = ("embedded", "openmodelica")
+
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", help=f"a TOML file, or one of: {', '.join(bundled_studies())}")

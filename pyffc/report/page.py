@@ -41,7 +41,7 @@ matplotlib.rcParams.update(
 )
 
 _STYLE = """
-body{font:16px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff;max-width:68rem;margin:auto;padding:1rem 1rem 3rem}
+body{font:16px/1.5 system-ui,sans-serif;color:#1f2328;background:#fff;max-width:68rem;margin:auto;padding:1rem}
 h1{font-size:1.6rem;margin:.5rem 0}h2{font-size:1.2rem;margin-top:2rem;border-bottom:1px solid #d8dee4}
 h1,p{overflow-wrap:anywhere}.scroll{overflow-x:auto;margin:1rem 0}
 table{border-collapse:collapse;font-size:.92rem;font-variant-numeric:tabular-nums}

@@ -2,11 +2,11 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from pyffc.errors import InputError
-from pyffc.files import write_files
+from pyffc.files import read_text, write_files
 from pyffc.fmu.build import build_fmu
 from pyffc.grid.case import Case
 from pyffc.grid.power_flow import solve_power_flow
@@ -20,9 +20,37 @@ from pyffc.study.loading import Study
 Progress = Callable[[str], None] | None
 
 
+_STAMP = "// Generated from the case. Runs follow the case until this file is edited. Checksum: "
+_MODELICA_LIMIT_MB = 50
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def stamped(text: str) -> str:
+    """A system model under a line by which it is later known to be unedited."""
+    return f"{_STAMP}{_checksum(text)}\n{text}"
+
+
+def _is_unedited(path: Path) -> bool:
+    text = read_text(path, _MODELICA_LIMIT_MB) if path.is_file() else ""
+    return text == stamped(text.partition("\n")[2])
+
+
+def _stands_in_for_case(study: Study) -> list[str]:
+    """The study's file that is only a copy of the generated system model, if it has one."""
+    model = study.file.model
+    return [file for file in model.files if model.name == Path(file).stem and _is_unedited(study.folder / file)]
+
+
+def _has_own_system_model(study: Study) -> bool:
+    return bool(study.file.model.fmu or (study.file.model.name and not _stands_in_for_case(study)))
+
+
 def generated_source(text: str, name: str) -> Path:
     """Keep generated Modelica as a file, so that a compiler's message can point into it."""
-    path = cache_folder() / "generated" / hashlib.sha256(text.encode()).hexdigest()[:16] / f"{name}.mo"
+    path = cache_folder() / "generated" / _checksum(text) / f"{name}.mo"
     if not path.is_file():
         write_files({path: text})
     return path
@@ -32,7 +60,7 @@ def _modelled_case(study: Study) -> Case:
     """The case that the FMU is made from. Overrides become FMU parameters where they can, which saves a build."""
     if study.case is study.base_case or same_structure(study.base_case, study.case):
         return study.base_case
-    if study.file.model.name or study.file.model.fmu:
+    if _has_own_system_model(study):
         raise InputError(
             f"{study.source}: overrides: these add, remove or replace components, "
             "which cannot be done to your own model; change the model and the case file instead"
@@ -40,18 +68,20 @@ def _modelled_case(study: Study) -> Case:
     return study.case
 
 
-def build_plant(study: Study, progress: Progress = None, platforms: Sequence[str] = ()) -> Path:
+def build_plant(study: Study, progress: Progress = None) -> Path:
     """The study's FMU, built now unless it is ready or cached."""
     model = study.file.model
     if model.fmu:
         return _existing(study, "fmu", model.fmu)
     sources = [_existing(study, "library", model.library) if model.library else LIBRARY]
-    sources += [_existing(study, "files", file) for file in model.files]
-    if not model.name:
-        case = _modelled_case(study)
+    replaced = _stands_in_for_case(study)
+    sources += [_existing(study, "files", file) for file in model.files if file not in replaced]
+    name = model.name
+    if not name or replaced:
+        name, case = "Grid", _modelled_case(study)
         flow = study.flow if case is study.case else solve_power_flow(case)
-        sources.append(generated_source(system_model(case, flow), "Grid"))
-    return build_fmu(model.name or "Grid", sources, compiler=model.compiler, platforms=platforms, progress=progress)
+        sources.append(generated_source(system_model(case, flow), name))
+    return build_fmu(name, sources, compiler=model.compiler, progress=progress)
 
 
 def _existing(study: Study, field: str, name: str) -> Path:
@@ -87,7 +117,7 @@ def open_plant(study: Study, fmu: Path) -> Plant:
 def disagreements(study: Study, plant: Plant) -> list[str]:
     """A warning if the user's own system model holds other numbers than the case."""
     model = study.file.model
-    if not (model.name or model.fmu):
+    if not _has_own_system_model(study):
         return []
     expected = system_parameters(study.case, study.flow)
     names = [name for name in expected if plant.has(name) and name not in model.parameters]
@@ -99,6 +129,6 @@ def disagreements(study: Study, plant: Plant) -> list[str]:
     if not differing:
         return []
     return [
-        f"The model differs from the case in {len(differing)} of its parameters ({'; '.join(differing[:3])}). The plant "
+        f"The model and the case differ in {len(differing)} parameters ({'; '.join(differing[:3])}). The plant "
         "follows the model and the controllers follow the case; `pyffc export CASE --out Grid.mo` makes a model anew."
     ]
