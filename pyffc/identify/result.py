@@ -1,0 +1,126 @@
+"""What an identification returns."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pyffc.files import write_files
+from pyffc.identify.model_file import model_document
+from pyffc.identify.uncertainty import Estimate
+from pyffc.prediction.coi import CoiModel
+from pyffc.prediction.linear import Array
+
+QUANTITIES = {
+    "inertia_gws": ("Inertia", "GW·s"),
+    "inertia_mws_hz": ("M", "MW·s/Hz"),
+    "turbine_s": ("Turbine time constant T", "s"),
+    "fast_mw_hz": ("Immediate response D + F_g", "MW/Hz"),
+    "steady_mw_hz": ("Steady response D + R_g", "MW/Hz"),
+    "natural_frequency_rad_s": ("Natural frequency", "rad/s"),
+    "damping_ratio": ("Damping ratio", ""),
+}
+"""The attributes of `CoiModel` that are estimated, each with its name in words and its unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """The arrays behind the figures. Times are seconds since the onset."""
+
+    record_time_s: Array
+    record_hz: Array
+    """The whole record, thinned to its extremes."""
+    time_s: Array
+    measured_hz: Array
+    simulated_hz: Array
+    """The model running free from the state estimated at the onset."""
+    loss_mw: Array
+    spike_time_s: Array
+    spike_hz: Array
+    innovation_time_s: Array
+    innovations: Array
+    """One-step prediction errors, each in its own standard deviations."""
+
+    @property
+    def residual_hz(self) -> Array:
+        return self.measured_hz - self.simulated_hz
+
+
+@dataclass(frozen=True)
+class EventFit:
+    """One event, and how well the model matches it."""
+
+    record: str
+    column: str
+    onset: float | str
+    """On the record's own clock: seconds, or ISO 8601 text."""
+    window_s: float
+    sample_s: float
+    frequency_before_hz: float
+    excursion_hz: float
+    rmse_hz: float
+    """Of the free-running simulation, from the onset to the end of the window."""
+    initial_state_hz: tuple[float, float]
+    """The state of `CoiModel.matrices` at the onset."""
+    predictor_step_s: float
+    kalman_gain: tuple[float, float]
+    predictor_radius: float
+    """The largest modulus of an eigenvalue of A - KC."""
+    within_noise: bool
+    """Whether the errors after the onset are no larger than the noise before it explains."""
+    traces: Traces = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Identification:
+    """A fitted model, with how far it can be trusted."""
+
+    model: CoiModel
+    estimates: Mapping[str, Estimate]
+    """By the names in `QUANTITIES`."""
+    events: tuple[EventFit, ...]
+    inertia_by_window: tuple[tuple[float, float], ...]
+    """Seconds of the (first) event's window, and the GW·s that it gives."""
+    warnings: tuple[str, ...]
+
+    @property
+    def inertia_gws(self) -> float:
+        return self.model.inertia_gws
+
+    @property
+    def onset(self) -> float | str:
+        """Of the first event."""
+        return self.events[0].onset
+
+    @property
+    def rmse_hz(self) -> float:
+        """Of the free-running simulation; each event counts alike."""
+        return float(np.sqrt(np.mean([event.rmse_hz**2 for event in self.events])))
+
+    @property
+    def relative_rmse(self) -> float:
+        """The same as a fraction of each event's excursion."""
+        return float(np.sqrt(np.mean([(event.rmse_hz / event.excursion_hz) ** 2 for event in self.events])))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the arrays, ready for JSON."""
+        return model_document(self.model) | {
+            "inertia_gws": self.inertia_gws,
+            "rmse_hz": self.rmse_hz,
+            "relative_rmse": self.relative_rmse,
+            "onset": self.onset,
+            "estimates": {name: asdict(e) | {"supported": e.supported} for name, e in self.estimates.items()},
+            "inertia_by_window": [{"window_s": s, "inertia_gws": gws} for s, gws in self.inertia_by_window],
+            "events": [{k: v for k, v in vars(event).items() if k != "traces"} for event in self.events],
+            "warnings": list(self.warnings),
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write the file that a study can name as its prediction model."""
+        write_files({Path(path): self.to_json()})

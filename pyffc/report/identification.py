@@ -1,0 +1,145 @@
+"""The report of an identification: parameters, record, fit and residuals."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pyffc.identify.result import QUANTITIES, EventFit, Identification, Traces
+from pyffc.report import page
+
+_COLUMNS = ("Quantity", "Estimate", "95 % interval", "Unit", "")
+
+
+def identification_text(result: Identification) -> str:
+    """The result for a terminal."""
+    lines = [f"{event.record}: {_event_sentence(event)}" for event in result.events]
+    rows = [_COLUMNS, *_parameter_rows(result)]
+    lines += ["", *(f"{a:<28}{b:>9}  {c:<22}{d:<9}{e}".rstrip() for a, b, c, d, e in rows)]
+    if result.warnings:
+        lines += ["", *(f"Warning: {warning}" for warning in result.warnings)]
+    return "\n".join(lines)
+
+
+def identification_report(result: Identification) -> str:
+    """The result as a self-contained HTML page."""
+    inertia = result.estimates["inertia_gws"]
+    headline = (
+        f"Inertia {_figure(inertia.value)} GW·s (95 % interval {_figure(inertia.low)} to {_figure(inertia.high)}). "
+        f"Running free, the model follows the record with an RMSE of {1000 * result.rmse_hz:.1f} mHz, "
+        f"{100 * result.relative_rmse:.1f} % of the excursion."
+    )
+    blocks = [
+        page.notice(headline, "good" if inertia.supported else "bad"),
+        *(page.notice(warning, "warning") for warning in result.warnings),
+        page.heading("Parameters"),
+        page.side_by_side(
+            page.table(_COLUMNS, _parameter_rows(result)),
+            page.figure(_windows_figure(result), "The inertia that other windows give, against the interval."),
+        ),
+        page.paragraph(
+            "Δf/Δp = (1 + sT) / (MT s² + (M + T(D + F_g)) s + D + R_g). The intervals take the power as exact: "
+            "the inertia and both responses are in proportion to it."
+        ),
+    ]
+    for number, event in enumerate(result.events, 1):
+        blocks += [page.heading(f"Event {number}" if len(result.events) > 1 else "Fit"), *_event_blocks(event)]
+    names = dict.fromkeys(PurePath(event.record).name for event in result.events)
+    return page.page(f"Identification from {', '.join(names)}", blocks)
+
+
+def _figure(value: float) -> str:
+    if 0 < value < 0.001:
+        return f"{value:.1e}"
+    return f"{value:.0f}" if value >= 1000 else f"{value:.4g}" if value >= 100 else f"{value:.3g}"
+
+
+def _parameter_rows(result: Identification) -> Iterator[tuple[str, str, str, str, str]]:
+    for name, each in result.estimates.items():
+        label, unit = QUANTITIES[name]
+        interval = f"{_figure(each.low)} to {_figure(each.high)}"
+        yield label, _figure(each.value), interval, unit, "" if each.supported else "not supported"
+
+
+def _event_sentence(event: EventFit) -> str:
+    onset = event.onset if isinstance(event.onset, str) else f"{event.onset} s"
+    return (
+        f"onset at {onset}, from {event.frequency_before_hz:.3f} Hz; excursion {1000 * event.excursion_hz:.0f} mHz; "
+        f"RMSE {1000 * event.rmse_hz:.1f} mHz over {event.window_s:.3g} s."
+    )
+
+
+def _event_blocks(event: EventFit) -> Iterator[page.Html]:
+    yield page.paragraph(
+        f"Column '{event.column}' of {event.record}, sampled every {event.sample_s:g} s: {_event_sentence(event)}"
+    )
+    yield page.figure(
+        _fit_figure(event.traces),
+        "The record and the model running free from the onset, their difference, and the power that drives the model.",
+    )
+    verdict = (
+        "The errors are no larger than the noise before the event explains."
+        if event.within_noise
+        else "The errors exceed the noise before the event; the intervals allow for that."
+    )
+    yield page.side_by_side(
+        page.figure(_record_figure(event), "The whole record, with the fitted part marked."),
+        page.figure(_innovations_figure(event.traces), f"One-step errors of the Kalman predictor. {verdict}"),
+    )
+
+
+def _fit_figure(traces: Traces) -> Figure:
+    drawing = page.new_figure(9, 5.6)
+    fit, residual, power = drawing.subplots(3, sharex=True, height_ratios=(3, 1.2, 0.8))
+    fit.plot(traces.time_s, traces.measured_hz, "." if len(traces.time_s) < 150 else "-", label="record")
+    fit.plot(traces.time_s, traces.simulated_hz, "--", label="model")
+    if len(traces.spike_time_s):
+        limits_hz = fit.get_ylim()
+        spike_hz = np.clip(traces.spike_hz, *limits_hz)
+        fit.plot(traces.spike_time_s, spike_hz, "x", color=page.LIMIT_COLOUR, clip_on=False, label="spike, left out")
+        fit.set_ylim(limits_hz)
+    fit.set_ylabel("Frequency (Hz)")
+    fit.legend()
+    residual.axhline(0, color=page.MUTED_COLOUR, linewidth=0.8)
+    residual.plot(traces.time_s, 1000 * traces.residual_hz)
+    residual.set_ylabel("Residual (mHz)")
+    power.plot(traces.time_s, traces.loss_mw, drawstyle="steps-post", color=page.COLOURS[2])
+    power.set(xlabel="Time since the onset (s)", ylabel="Loss (MW)")
+    return drawing
+
+
+def _record_figure(event: EventFit) -> Figure:
+    traces = event.traces
+    span_s = traces.record_time_s[-1] - traces.record_time_s[0]
+    unit, unit_s = next(
+        (u, s) for u, s in (("days", 86400), ("h", 3600), ("min", 60), ("s", 1)) if span_s > 4 * s or s == 1
+    )
+    drawing = page.new_figure(4.6, 2.7)
+    axes = drawing.subplots()
+    axes.plot(traces.record_time_s / unit_s, traces.record_hz, linewidth=0.8)
+    axes.axvspan(traces.time_s[0] / unit_s, traces.time_s[-1] / unit_s, color=page.COLOURS[1], alpha=0.25)
+    axes.set(xlabel=f"Time since the onset ({unit})", ylabel="Frequency (Hz)")
+    return drawing
+
+
+def _innovations_figure(traces: Traces) -> Figure:
+    drawing = page.new_figure(4.6, 2.7)
+    axes = drawing.subplots()
+    axes.axhspan(-2, 2, color=page.MUTED_COLOUR, alpha=0.15, linewidth=0)
+    axes.plot(traces.innovation_time_s, traces.innovations, ".", markersize=3)
+    axes.set(xlabel="Time since the onset (s)", ylabel="Standard deviations")
+    return drawing
+
+
+def _windows_figure(result: Identification) -> Figure:
+    inertia = result.estimates["inertia_gws"]
+    drawing = page.new_figure(4.6, 2.7)
+    axes = drawing.subplots()
+    axes.axhspan(inertia.low, inertia.high, color=page.COLOURS[0], alpha=0.12, linewidth=0, label="95 % interval")
+    axes.axhline(inertia.value, color=page.COLOURS[0], label="estimate")
+    axes.plot(*zip(*result.inertia_by_window, strict=True), "o", color=page.COLOURS[1], label="by window")
+    axes.margins(0.08, 0.25)
+    axes.set(xlabel="Window (s)", ylabel="Inertia (GW·s)")
+    axes.legend(ncols=3, loc="upper center")
+    return drawing
