@@ -69,7 +69,7 @@ def _apply(draft: Draft, named: Mapping[str, tuple[str, Entry]], key: Key, value
             _set_element(head, entry, rest, value)
     else:
         twin = {"G": "C", "C": "G"}.get(head[:1], "") + head[1:]
-        hint = suggestion(head, [twin] if twin in named else [*GROUPS, *_TABLES, *_SCALARS, *named])
+        hint = suggestion(twin if twin in named else head, [*GROUPS, *_TABLES, *_SCALARS, *named])
         raise ValueError(f"the case has no '{head}'; {hint}")
 
 

@@ -80,8 +80,7 @@ def solve_power_flow(case: Case) -> PowerFlow:
     with np.errstate(all="ignore"):
         network = BusEquations(case)
         given = np.array([bus.voltage_pu * np.exp(1j * np.radians(bus.angle_deg)) for bus in case.buses])
-        flat = np.abs(given) * np.exp(1j * np.radians(case.slack_bus.angle_deg))
-        flat[network.free_voltage] /= np.abs(flat[network.free_voltage])
+        flat = _flat_start(case, network)
         for guess in (given, flat):
             voltage, solved = _newton(network, guess)
             if solved:
@@ -90,6 +89,17 @@ def solve_power_flow(case: Case) -> PowerFlow:
         if loading == 1:
             return _result(case, network, nearest)
         raise InputError(_explanation(case, network, loading, nearest))
+
+
+def _flat_start(case: Case, network: BusEquations) -> np.ndarray:
+    """Free voltages of 1 pu, at the angles that best fit the transformers' phase shifts."""
+    angle = np.full(len(case.buses), np.radians(case.slack_bus.angle_deg))
+    if case.branches:
+        nodes = sparse.eye_array(len(angle), format="csr")
+        incidence = (nodes[network.start] - nodes[network.end])[:, network.free_angle]
+        shifts = np.radians([branch.shift_deg for branch in case.branches])
+        angle[network.free_angle] += splu((incidence.T @ incidence).tocsc()).solve(incidence.T @ shifts)
+    return np.array([1.0 if bus.kind == "pq" else bus.voltage_pu for bus in case.buses]) * np.exp(1j * angle)
 
 
 def _newton(network: BusEquations, voltage: np.ndarray, loading: float = 1.0) -> tuple[np.ndarray, bool]:

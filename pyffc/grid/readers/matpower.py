@@ -10,7 +10,7 @@ from pyffc.errors import InputError
 from pyffc.files import read_text
 from pyffc.grid.readers.network import FILE_LIMIT_MB, Generator, Network, to_number
 
-_NOT_CODE = re.compile(r"""'[^'\n]*'|"[^"\n]*"|[%#].*|\.\.\..*\n""")
+_NOT_CODE = re.compile(r"""'[^'\n]*'|"[^"\n]*"|[%#].*|\.\.\..*\n?""")
 _CONTINUED = "\v"  # stands for a line end after "...": white space that still counts as a line
 _HEADER = re.compile(r"\s*function\s+(?:\[\s*)?(\w+)\s*(?:\]\s*)?=\s*[\w-]+(?: ?\(\s*\))?")
 _GAP = re.compile(r"[\s;,]*")

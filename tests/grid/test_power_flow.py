@@ -1,0 +1,73 @@
+import cmath
+import math
+
+import numpy as np
+import pytest
+
+from pyffc.errors import InputError
+from pyffc.grid.case import Branch, Bus, Case, Converter, Machine
+from pyffc.grid.layout import bus_positions
+from pyffc.grid.loading import load_case
+from pyffc.grid.overrides import override_case
+from pyffc.grid.power_flow import solve_power_flow
+
+
+def two_buses(load_mw, **units):
+    """A lossless line of 0.5 pu, which can feed a load of unity power factor with at most 100 MW."""
+    return Case(
+        name="two",
+        buses=(Bus(number=1, kind="slack"), Bus(number=2, load_mw=load_mw)),
+        branches=(Branch(from_bus=1, to_bus=2, r_pu=0, x_pu=0.5),),
+        **(units or {"machines": (Machine(bus=1, rating_mva=500),)}),
+    )
+
+
+@pytest.mark.parametrize("load_mw", [0, 50, 99.9])
+def test_two_buses_follow_the_closed_form(load_mw):
+    angle = math.asin(load_mw / 100) / 2
+    flow = solve_power_flow(two_buses(load_mw))
+    assert flow.voltage_pu[2] == pytest.approx(cmath.rect(math.cos(angle), -angle), abs=1e-11)
+    assert flow.power_mva["G1"] == pytest.approx(complex(load_mw, 200 * math.sin(angle) ** 2), abs=1e-9)
+    assert flow.flow_mva["L1_2"] == pytest.approx(flow.power_mva["G1"], abs=1e-9)
+
+
+def test_units_at_the_slack_bus_share_by_rating_beyond_their_dispatch():
+    machine, converter = Machine(bus=1, rating_mva=300, p_mw=10, q_mvar=77), Converter(bus=1, rating_mva=100, p_mw=20)
+    power = solve_power_flow(two_buses(70, machines=(machine,), converters=(converter,))).power_mva
+    assert (power["G1"].real, power["C1"].real) == pytest.approx((40, 30))
+    assert power["G1"].imag == pytest.approx(3 * power["C1"].imag)
+
+
+def test_an_infinite_bus_takes_the_balance():
+    flow = solve_power_flow(two_buses(70, infinite_bus=1, converters=(Converter(bus=1, rating_mva=100, p_mw=20),)))
+    assert flow.power_mva["C1"] == 20
+    assert flow.infinite_bus_mva.real == pytest.approx(50)
+
+
+def test_a_bad_first_guess_does_no_harm(small_grid):
+    guessed = override_case(small_grid, {"B5": {"voltage_pu": 0.05, "angle_deg": 170}})
+    assert solve_power_flow(guessed).voltage_pu == pytest.approx(solve_power_flow(small_grid).voltage_pu, abs=1e-11)
+
+
+def test_an_overload_is_explained():
+    with pytest.raises(InputError, match=r"(?s)200 MW of load.*up to (49|50)%.*bus 2 \(0\.7.*L1_2.*network can carry"):
+        solve_power_flow(two_buses(200))
+
+
+def test_a_voltage_in_kilovolts_is_explained(small_grid):
+    with pytest.raises(InputError, match=r"(?s)mismatches are at buses 2.*not per unit"):
+        solve_power_flow(override_case(small_grid, {"B2.voltage_pu": 400}))
+
+
+def test_given_positions_are_kept(small_grid):
+    assert bus_positions(small_grid) == {bus.number: bus.position for bus in small_grid.buses}
+
+
+def test_a_layout_keeps_neighbours_near_and_buses_apart(matpower_folder):
+    case = load_case(matpower_folder / "case118.m")
+    positions = bus_positions(case)
+    points = np.array(list(positions.values()))
+    distances = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
+    assert distances.min() > 0.05
+    assert max(math.dist(positions[b.from_bus], positions[b.to_bus]) for b in case.branches) < distances.mean() / 2
+    assert bus_positions(case) == positions
