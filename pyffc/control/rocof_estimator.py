@@ -9,7 +9,9 @@ from pyffc.control.settings import Controller
 
 
 class RocofEstimator:
-    """Judges an event once, and from then on feeds back the converter's own frequency as the grid's.
+    """Judges an event once; from then on its model runs on, pulled towards the converter's own frequency.
+
+    Taken as it is, that frequency would feed the converter's swing back into its setpoint and sustain it.
 
     The mean of the internal RoCoF signal over a window is the change of the frequency over it, less the jumps of
     the setpoint.
@@ -24,9 +26,10 @@ class RocofEstimator:
         self._sample_s = sample_s
         self._deadband_hz_s = settings.deadband_hz_s
         self._extrapolates = settings.prediction == "rocof"
-        self._smoothing = -math.expm1(-sample_s / problem.grid.turbine_s)
+        self._a, self._b = (matrix.tolist() for matrix in problem.grid.discretize(sample_s))
+        self._pull = -math.expm1(-sample_s / settings.feedback_s)
         self._history_hz: deque[float] = deque(maxlen=samples + 1)
-        self._deviation_hz = self._lagged_hz = 0.0
+        self._measured_hz = self._deviation_hz = self._lagged_hz = 0.0
         self._disturbance_mw: float | None = None
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
@@ -34,8 +37,13 @@ class RocofEstimator:
         if not self._history_hz:
             self._history_hz.append(smooth_hz)
         self._history_hz.append(smooth_hz)
-        self._deviation_hz = seen.deviation_hz
-        self._lagged_hz += self._smoothing * (seen.deviation_hz - self._lagged_hz)
+        surplus_mw = setpoint_pu * self._problem.fleet_mw - (self._disturbance_mw or 0.0)
+        predicted_hz, self._lagged_hz = (
+            a[0] * self._deviation_hz + a[1] * self._lagged_hz + b[0] * surplus_mw
+            for a, b in zip(self._a, self._b, strict=True)
+        )
+        self._measured_hz = seen.deviation_hz
+        self._deviation_hz = predicted_hz + self._pull * (seen.deviation_hz - predicted_hz)
 
     def alarm(self) -> bool:
         raised = abs(self._history_hz[-1] - self._history_hz[-2]) > self._deadband_hz_s * self._sample_s
@@ -46,7 +54,7 @@ class RocofEstimator:
     def estimate(self, setpoint_pu: float) -> tuple[float, float, float]:
         grid = self._problem.grid
         if self._disturbance_mw is None or self._extrapolates:
-            history = self._history_hz
+            history, self._deviation_hz = self._history_hz, self._measured_hz
             rocof_hz_s = (history[-1] - history[0]) / ((len(history) - 1) * self._sample_s)
             # Zero at rest; after an earlier event, the part of that one which is already answered.
             answered_mw = (
