@@ -1,0 +1,72 @@
+"""Modelica -> FMU, by either compiler, behind one cache."""
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+from importlib import metadata
+from pathlib import Path
+from platform import machine
+from typing import Literal
+
+from pyffc.errors import InputError
+from pyffc.fmu import toolchain
+from pyffc.fmu.cache import cached, digest
+from pyffc.fmu.sources import read_sources
+
+_CLASS_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
+_IMPORTER_FILES = {"simulation.py", "exchange.py", "archive.py", "instance.py", "driver.c"}
+
+
+def build_fmu(
+    model: str,
+    sources: Sequence[Path],
+    *,
+    compiler: Literal["embedded", "openmodelica"] = "embedded",
+    platforms: Sequence[str] = (),
+    progress: Callable[[str], None] | None = None,
+) -> Path:
+    """The FMU of a Modelica class, from the cache if it was built before.
+
+    `sources` are package folders or .mo files. The FMU always has a binary for this machine; `platforms` adds others.
+    """
+    if not _CLASS_NAME.fullmatch(model) or len(model) > 150:
+        raise InputError(f"{model!r:.160} is not the name of a Modelica class")
+    for platform in platforms:
+        if platform not in toolchain.LIBRARY_SUFFIXES:
+            raise InputError(f"unknown platform '{platform}'; known: {', '.join(toolchain.LIBRARY_SUFFIXES)}")
+    others = sorted(set(platforms) - {toolchain.HOST})
+    if compiler == "embedded":
+        tools = _embedded_versions()
+    elif compiler == "openmodelica":
+        from pyffc.fmu import openmodelica
+
+        if others:
+            raise InputError("only the embedded exporter builds for other platforms")
+        tools = openmodelica.version()
+    else:
+        raise InputError(f"unknown compiler '{compiler}'; known: embedded, openmodelica")
+    texts = read_sources(sources)
+    contents = [part for name, file in sorted(texts.files.items()) for part in (name, file.text)]
+    key = digest([model, compiler, tools, _exporter_digest(), toolchain.HOST, machine(), *others, *contents])
+    report = progress or (lambda message: None)
+
+    def make(target: Path) -> None:
+        if compiler == "embedded":
+            from pyffc.fmu import embedded
+
+            embedded.export(model, texts, target, key=key, platforms=others, progress=report)
+        else:
+            openmodelica.export(model, texts, target, progress=report)
+
+    return cached(f"{model.replace('.', '_')}-{key[:16]}.fmu", make)
+
+
+@functools.cache
+def _embedded_versions() -> str:
+    return " ".join(metadata.version(name) for name in ("rumoca", "casadi"))
+
+
+@functools.cache
+def _exporter_digest() -> str:
+    files = [*Path(__file__).parent.glob("*.py"), *toolchain.RUNTIME.glob("*.[ch]")]
+    return digest(path.read_bytes() for path in sorted(files) if path.name not in _IMPORTER_FILES)
