@@ -106,7 +106,7 @@ def _secondary_control(case: Case) -> Iterator[Component]:
         response_mw = (
             sum(m.rating_mva * (m.damping_pu + _steady_gain(m.governor)) for m in case.machines)
             + sum(c.rating_mva / c.droop_pu for c in case.converters)
-            + sum(bus.load_mw for bus in case.buses) * case.loads.frequency_gain_pu
+            + sum(max(bus.load_mw, 0) for bus in case.buses) * case.loads.frequency_gain_pu
         )
         rate = 1 / case.agc.time_s if case.agc.time_s else 0.0
         settings: Settings = {"rate": rate, "bias": round(response_mw / governed_mva, 6), "omega": "frame.omega"}
@@ -156,6 +156,7 @@ def _bus(case: Case, bus: Bus, start: OperatingPoint, charging_pu: float) -> Com
     settings: Settings = {
         "V0": start.voltage_pu[bus.number],
         "angle0": start.angle_rad[bus.number],
+        **({"PInfeed": -bus.load_mw} if bus.load_mw < 0 else {}),
         "loadStep": f"loadStep_{name}",
     }
     if bus.number == case.infinite_bus:
@@ -166,7 +167,7 @@ def _bus(case: Case, bus: Bus, start: OperatingPoint, charging_pu: float) -> Com
 def consumer_names(bus: Bus) -> tuple[str | None, str | None]:
     """The bus's load and its shunt, where it has them."""
     return (
-        f"load{bus.number}" if bus.load_mw or bus.load_mvar else None,
+        f"load{bus.number}" if bus.load_mw > 0 or bus.load_mvar else None,
         f"shunt{bus.number}" if bus.shunt_mw or bus.shunt_mvar else None,
     )
 
@@ -174,7 +175,7 @@ def consumer_names(bus: Bus) -> tuple[str | None, str | None]:
 def _consumers(case: Case, bus: Bus, frame: Settings) -> Iterator[Component]:
     load, shunt = consumer_names(bus)
     if load:
-        power: Settings = {"P0": bus.load_mw, "Q0": bus.load_mvar, "V0": f"B{bus.number}.V0"}
+        power: Settings = {"P0": max(bus.load_mw, 0), "Q0": bus.load_mvar, "V0": f"B{bus.number}.V0"}
         yield Component(
             "FFC.Network.Load", load, {**power, **frame, **_pick(case.loads, _LOAD)}, {"terminal": bus.number}
         )

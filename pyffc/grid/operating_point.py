@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from pyffc.grid.case import Case
-from pyffc.grid.power_flow import PowerFlow, _Network
+from pyffc.grid.power_flow import PowerFlow, BusEquations
 
 _KEPT_DIGITS = 9
 
@@ -39,7 +39,7 @@ def operating_point(case: Case, flow: PowerFlow) -> OperatingPoint:
         missing = _missing_mva(case, size, angle)
         residual = [missing[n].real for n in free_angle] + [missing[n].imag for n in free_size]
         voltage = np.array([cmath.rect(size[bus.number], angle[bus.number]) for bus in case.buses])
-        step = iter(spsolve(_Network(case).jacobian(voltage), -np.array(residual) / case.base_mva).tolist())
+        step = iter(spsolve(BusEquations(case).jacobian(voltage), -np.array(residual) / case.base_mva).tolist())
         angle |= {n: round(angle[n] + next(step), 16) for n in free_angle}
         size |= {n: size[n] + size[n] * next(step) for n in free_size}
 

@@ -35,7 +35,7 @@ def system_model(case: Case, flow: PowerFlow, *, name: str = "Grid", within: str
         "  annotation(",
         f"    Diagram(coordinateSystem(extent = {diagram.extent})),",
         "    experiment(StopTime = 20, Interval = 0.01),",
-        '    Documentation(info = "<html><p>Written by pyffc from case data. It rests until an input moves.</p></html>"));',
+        '    Documentation(info = "<html><p>Written by pyffc. It rests until an input moves.</p></html>"));',
     ]
     return _model(name, within, f"{case.name}: {case.description}" if case.description else case.name, lines)
 

@@ -958,5 +958,5 @@ equation
   annotation(
     Diagram(coordinateSystem(extent = {{-70, -42}, {700, 726}})),
     experiment(StopTime = 20, Interval = 0.01),
-    Documentation(info = "<html><p>Written by pyffc from case data. It rests until an input moves.</p></html>"));
+    Documentation(info = "<html><p>Written by pyffc. It rests until an input moves.</p></html>"));
 end IEEE39;
