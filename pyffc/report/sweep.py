@@ -1,0 +1,259 @@
+"""A sweep's verdict, its page and its files."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from pyffc.files import write_files
+from pyffc.report import page, sweep_figures
+from pyffc.report.sweep_figures import axis_label, levels, map_axes, value_label, varied_axes
+from pyffc.study.sweep import journal
+from pyffc.study.sweep.result import SweepResult
+from pyffc.study.sweep.tally import Score, Tally
+
+_GROUPS = {"all": "All buses", "tuning": "Tuning buses", "other": "Other buses"}
+_MOST_ROWS = 500
+_MOST_FAILURES = 20
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _scope(result: SweepResult) -> str:
+    deviation_hz, nominal_hz = result.study["limits"]["deviation_hz"], result.case.frequency_hz
+    varied = "limits.deviation_hz" in result.axes
+    return (
+        f"{result.case.name}: {_counted(len(result.table), 'run')} of "
+        f"{_counted(result.table['scenario'].nunique(), 'scenario')} under {', '.join(result.controllers)}."
+    ) + f" Limits {nominal_hz - deviation_hz:g} to {nominal_hz + deviation_hz:g} Hz." * (not varied)
+
+
+def _ratio(value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}"
+
+
+def _held(score: Score, tally: Tally) -> str:
+    return f"{score.held} of {tally.holdable}" + ("" if score.held_share is None else f" ({score.held_share:.1%})")
+
+
+def _tally_lines(group: str, tally: Tally) -> list[str]:
+    lines = [
+        f"{_GROUPS[group]}, {_counted(tally.scenarios, 'scenario')}: {tally.no_help_needed} in no need of help, "
+        f"{tally.holdable} holdable, {tally.beyond_centralized} beyond centralized control"
+        + f", {tally.undecided} undecided"
+        * bool(tally.undecided)
+    ]
+    for name, score in tally.scores.items():
+        compared = score.median_effort_ratio is not None and name != "centralized"
+        effort = f" at a median effort of {_ratio(score.median_effort_ratio)} times centralized" * compared
+        lines.append(f"  {name}: holds {_held(score, tally)}{effort}; makes {score.made_worse} worse")
+    return lines
+
+
+def _found_mw(row: Any) -> str:
+    size = f"{int(row.largest_held_mw)}"  # towards zero: it is a size that holds
+    notes = {"holds_at_max": " (the largest tried)", "nothing_held": " (none held)", "run_failed": " (a run failed)"}
+    again = f" (fails at {row.first_failed_mw:.0f}, holds at {row.holds_again_mw:.0f})"
+    return size + notes.get(row.bound, "") + again * bool(pd.notna(row.holds_again_mw))
+
+
+def _controller_lines(result: SweepResult) -> list[str]:
+    lines = []
+    for name in result.controllers:
+        if result.largest_loss is None:
+            held = result.table["frequency_held"][result.table["controller"] == name]
+            lines.append(f"  {name}: holds {held.sum()} of {held.count()}")
+            continue
+        rows = result.largest_loss[result.largest_loss["controller"] == name]
+        ranked = list(rows.sort_values("largest_held_mw", key=abs, kind="stable").itertuples())
+        ends = dict.fromkeys(f"{_found_mw(row)} at bus {row.bus}" for row in (ranked[0], ranked[-1]))
+        lines.append(f"  {name}: largest step held, in MW: {'from ' * (len(ends) - 1)}{' to '.join(ends)}")
+    return lines
+
+
+def _warnings(result: SweepResult) -> list[str]:
+    table, warnings = result.table, []
+    if count := len(result.unfinished):
+        warnings.append(
+            f"{_counted(count, 'run')} gave no answer; see `status` and `message` in the table. "
+            "Resuming the sweep tries those again."
+        )
+    if count := int((table["frequency_held"] & table["converter_overloaded"]).sum()):
+        warnings.append(f"In {_counted(count, 'run')} that held the frequency, a converter passed its power limits.")
+    if count := int((table["failed_solves"] > 0).sum()):
+        warnings.append(f"In {_counted(count, 'run')}, MPC solves failed.")
+    if count := int((table["status"] == "solver_failed").sum()):
+        warnings.append(f"In {_counted(count, 'run')}, the plant's solver failed, which counts as not held.")
+    return warnings
+
+
+def verdict(result: SweepResult) -> list[str]:
+    """A few lines for the terminal."""
+    tallies = [line for group, tally in result.tally.items() for line in _tally_lines(group, tally)]
+    return [_scope(result), *(tallies or _controller_lines(result)), *(f"Warning: {t}" for t in _warnings(result))]
+
+
+def _tally_blocks(result: SweepResult) -> list[page.Html]:
+    groups = [(_GROUPS[group], tally) for group, tally in result.tally.items()]
+    tuning = result.tally.get("tuning")
+    return [
+        page.heading("Tally"),
+        page.paragraph(
+            "A scenario is holdable if the frequency leaves its limits without FFC and centralized control keeps it "
+            "inside. Held and effort are counted on the holdable scenarios; effort is over centralized control's. "
+            "Made worse: within limits without FFC, and not with the controller."
+            + (f" The settings were chosen on buses {', '.join(map(str, tuning.buses))}." if tuning else "")
+        ),
+        page.table(
+            ("", "Scenarios", "Need no help", "Holdable", "Beyond centralized control", "Undecided"),
+            [
+                (name, t.scenarios, t.no_help_needed, t.holdable, t.beyond_centralized, t.undecided)
+                for name, t in groups
+            ],
+        ),
+        page.table(
+            (
+                "",
+                "Controller",
+                "Held",
+                "Of those, with a converter overloaded",
+                "Effort: median of ratios",
+                "Effort: ratio of medians",
+                "Made worse",
+                "Held beyond centralized",
+            ),
+            [
+                (
+                    "" if i else group,
+                    name,
+                    _held(score, tally),
+                    score.held_overloaded,
+                    _ratio(score.median_effort_ratio),
+                    _ratio(score.ratio_of_median_efforts),
+                    score.made_worse,
+                    score.held_beyond_centralized,
+                )
+                for group, tally in groups
+                for i, (name, score) in enumerate(tally.scores.items())
+            ],
+        ),
+    ]
+
+
+def _map_note(result: SweepResult) -> str:
+    sweep = result.study["sweep"]
+    shared = "draws" in sweep or len(varied_axes(result)) > (1 if "largest_loss" in sweep else 2)
+    starred = sweep["tuning_buses"] and "bus" in map_axes(result)
+    return " A cell shows the worst of its scenarios." * shared + " A star marks a tuning bus." * bool(starred)
+
+
+def _product_blocks(result: SweepResult) -> list[page.Html]:
+    signs = " A positive step is lost generation, a negative one lost load." * ("size_mw" in map_axes(result))
+    blocks = [
+        page.heading("Heat maps"),
+        page.figure(sweep_figures.outcome_map(result), f"Where each controller holds.{signs}{_map_note(result)}"),
+        page.figure(
+            sweep_figures.deviation_map(result),
+            "The furthest that any unit's frequency goes from nominal; blue is within the study's limit. "
+            f"A run that collapsed or lost synchronism has the darkest colour.{_map_note(result)}",
+        ),
+    ]
+    parameters = [key for key in varied_axes(result) if key not in ("bus", "size_mw")]
+    blocks += [page.heading("Share held, by parameter")] * bool(parameters)
+    for key in parameters:
+        shares = result.share_held(levels(result, result.table, key))
+        rows = [(level, *("" if pd.isna(s) else f"{s:.0%}" for s in row)) for level, *row in shares.itertuples()]
+        blocks.append(page.table((key, *shares.columns), rows))
+    return blocks
+
+
+def _search_blocks(result: SweepResult, found: pd.DataFrame) -> list[page.Html]:
+    search = result.study["sweep"]["largest_loss"]
+    rows = [
+        (*(value_label(group[key].tolist()[0]) for key in result.axes), *map(_found_mw, group.itertuples()))
+        for _, group in found[found["scenario"] <= _MOST_ROWS].groupby("scenario")
+    ]
+    return [
+        page.heading(f"Largest loss of {'generation' if search['max_mw'] > 0 else 'load'}"),
+        page.paragraph(
+            f"Each figure is a size that held, as did every smaller size tried: {search['scan_steps']} even steps up "
+            f"to {search['max_mw']:g} MW, then bisection of the first failure to {search['tolerance_mw']:g} MW. "
+            "A controller can fail at one size and hold at a larger one. Where that was seen the table says so; "
+            "a failure narrower than a step can be missed."
+        ),
+        page.figure(sweep_figures.loss_map(result, found), f"The largest step held, in MW.{_map_note(result)}"),
+        page.table((*map(axis_label, result.axes), *(f"{name} (MW)" for name in result.controllers)), rows),
+        *[page.paragraph(f"The rest is in {journal.LARGEST_LOSS}.")] * bool(found["scenario"].max() > _MOST_ROWS),
+    ]
+
+
+def _rows(table: pd.DataFrame, columns: list[str], most: int) -> list[page.Html]:
+    def cell(value: Any) -> str:
+        return "" if pd.isna(value) else value_label(float(f"{value:.5g}") if isinstance(value, float) else value)
+
+    rows = [list(map(cell, row.values())) for row in table[columns].head(most).to_dict("records")]
+    more = [page.paragraph(f"These are the first {most} of {len(table)}; all are in {journal.TABLE}.")]
+    return [page.table(columns, rows), *more * (len(table) > most)]
+
+
+def sweep_page(result: SweepResult) -> str:
+    table, found, sources = result.table, result.largest_loss, result.case.sources
+    named = list(table.columns[: table.columns.get_loc("status") + 1].drop("need", errors="ignore"))
+    assumed = ", ".join(name for name, source in sources.items() if source.startswith("assumed"))
+    blocks = [page.paragraph(text) for text in (result.study["description"], _scope(result)) if text]
+    blocks += [page.notice(text, "warning") for text in _warnings(result)]
+    if assumed:
+        blocks.append(page.notice(f"Some data are assumed ({assumed}); see what this rests on, below.", "warning"))
+    if result.tally:
+        blocks += _tally_blocks(result)
+    elif found is None:
+        blocks += [page.paragraph(f"{line.strip()}.") for line in _controller_lines(result)]
+    blocks += _product_blocks(result) if found is None else _search_blocks(result, found)
+    shown = "the share of the scenarios there that hold" if found is None else "the largest step that holds there"
+    caption = f"The colour of a bus is {shown}; white buses were not swept." if "bus" in table else "The grid."
+    blocks += [page.heading("Network"), page.figure(sweep_figures.network_map(result), caption)]
+    if len(result.unfinished):
+        blocks += [page.heading("Runs without an answer")]
+        blocks += _rows(result.unfinished, [*named, "message"], _MOST_FAILURES)
+    figures = ["frequency_held", "nadir_hz", "zenith_hz", "max_rocof_hz_s", "effort_mw"]
+    blocks += [
+        page.heading("What this rests on"),
+        page.table(("Parameters", "Source"), sources.items()),
+        page.folded("The runs", *_rows(table, named + figures, _MOST_ROWS)),
+        page.folded("The study, with every default", page.listing(tomli_w.dumps(result.study))),
+        page.folded("The controllers, as in the first scenario", page.listing(tomli_w.dumps(result.controllers))),
+        page.folded("Fingerprints and versions", page.table(("", ""), result.identity.items())),
+    ]
+    return page.page(f"pyffc sweep: {result.name}", blocks)
+
+
+def _csv(table: pd.DataFrame) -> str:
+    def as_text(value: Any) -> Any:
+        """A spreadsheet would run a text that starts like a formula."""
+        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_START) else value
+
+    texts = {name: column.map(as_text) for name, column in table.items() if column.dtype.kind == "O"}
+    return table.assign(**texts).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+def save_sweep(result: SweepResult, folder: str | Path) -> Path:
+    """Write report.html, sweep.csv, sweep.json and after a search largest_loss.csv, and return the report's path.
+
+    A folder that holds another sweep is refused.
+    """
+    folder = Path(folder)
+    journal.check_folder(folder, result.identity)
+    contents = {
+        journal.REPORT: sweep_page(result),
+        journal.TABLE: _csv(result.table),
+        journal.SUMMARY: json.dumps(result.summary(), indent=2) + "\n",
+    }
+    if result.largest_loss is not None:
+        contents[journal.LARGEST_LOSS] = _csv(result.largest_loss)
+    write_files({folder / name: content for name, content in contents.items()})
+    return folder / journal.REPORT

@@ -1,0 +1,108 @@
+"""Controllers against two references: no control, which says who needs help, and centralized, what can be done."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+REFERENCES = ("none", "centralized")
+
+
+@dataclass(frozen=True)
+class Score:
+    """One controller. All but the last three fields are about the holdable scenarios; None stands for no scenario."""
+
+    held: int
+    held_share: float | None
+    held_overloaded: int
+    """Of those held, the ones in which a converter passed its power limits."""
+    median_effort_ratio: float | None
+    """The median of its effort over centralized control's, scenario by scenario, held or not."""
+    ratio_of_median_efforts: float | None
+    median_effort_ratio_held: float | None
+    """As `median_effort_ratio`, in the scenarios that it holds."""
+    made_worse: int
+    """Scenarios that stay within limits without FFC, and not with this controller."""
+    held_beyond_centralized: int
+    unfinished: int
+    """Runs that gave no answer. They count as not held, and not as made worse."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The scenarios at some buses. Each is counted under one of the four fields after `scenarios`."""
+
+    buses: tuple[int, ...]
+    scenarios: int
+    no_help_needed: int
+    """Within limits without FFC."""
+    holdable: int
+    """In need of help, and held by centralized control."""
+    beyond_centralized: int
+    """In need of help, and not held by centralized control either."""
+    undecided: int
+    """A run of a reference gave no answer."""
+    scores: dict[str, Score]
+
+
+def needs(table: pd.DataFrame) -> pd.Series:
+    """For each row, the field of `Tally` under which its scenario counts."""
+    held = _by_scenario(table, "frequency_held")
+    none, centralized = held["none"], held["centralized"]
+    need = np.select(
+        [none == 1, (none == 0) & (centralized == 1), (none == 0) & (centralized == 0)],
+        ["no_help_needed", "holdable", "beyond_centralized"],
+        "undecided",
+    )
+    return table["scenario"].map(pd.Series(need, held.index))
+
+
+def tally(table: pd.DataFrame, tuning_buses: Collection[int]) -> dict[str, Tally]:
+    """Under "all", and with tuning buses also under "tuning" and "other". The table must have its `need` column."""
+    groups = {"all": table}
+    if tuning_buses:
+        tuned = table["bus"].isin(tuning_buses)
+        groups |= {"tuning": table[tuned], "other": table[~tuned]}
+    return {name: _count(rows) for name, rows in groups.items() if len(rows)}
+
+
+def _by_scenario(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table.astype({column: float}).pivot(index="scenario", columns="controller", values=column)
+
+
+def _count(table: pd.DataFrame) -> Tally:
+    need = table.groupby("scenario")["need"].first()
+    held, effort, overloaded = (_by_scenario(table, c) for c in ("frequency_held", "effort_mw", "converter_overloaded"))
+    holdable = need == "holdable"
+    scores = {}
+    for name in table["controller"].unique():
+        if name == "none":
+            continue
+        won = holdable & (held[name] == 1)
+        compared = holdable & effort[name].notna() & (effort["centralized"] > 0)
+        own, reference = effort[name][compared], effort["centralized"][compared]
+        scores[name] = Score(
+            held=int(won.sum()),
+            held_share=float(won.sum() / holdable.sum()) if holdable.any() else None,
+            held_overloaded=int((won & (overloaded[name] == 1)).sum()),
+            median_effort_ratio=_median(own / reference),
+            ratio_of_median_efforts=float(own.median() / reference.median()) if compared.any() else None,
+            median_effort_ratio_held=_median((own / reference)[won[compared]]),
+            made_worse=int(((need == "no_help_needed") & (held[name] == 0)).sum()),
+            held_beyond_centralized=int(((need == "beyond_centralized") & (held[name] == 1)).sum()),
+            unfinished=int(held[name].isna().sum()),
+        )
+    return Tally(
+        buses=tuple(sorted(map(int, set(table.get("bus", ()))))),
+        scenarios=len(need),
+        no_help_needed=int((need == "no_help_needed").sum()),
+        holdable=int(holdable.sum()),
+        beyond_centralized=int((need == "beyond_centralized").sum()),
+        undecided=int((need == "undecided").sum()),
+        scores=scores,
+    )
+
+
+def _median(values: pd.Series) -> float | None:
+    return float(values.median()) if len(values) else None
