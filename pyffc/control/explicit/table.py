@@ -75,10 +75,11 @@ class LawTable(Table):
         return a0 * x0 + a1 * x1 + a2 * x2 + a3 * x3 + a4 * x4 + constant
 
     def checksum(self) -> str:
-        """Of the numbers that decide a move."""
+        """Of the numbers that go into the C code."""
         domain = self.domain
         parts: list[Any] = [domain.lower, domain.upper, domain.setpoint_range_pu, self.laws, self.planes, self.nodes]
-        numbers = np.concatenate([np.ravel(part) for part in (*parts, self.root)]) + 0.0  # -0 is 0 to some JSON tools
+        parts += [self.root, [value for _, value in sorted(self.settings.items())]]
+        numbers = np.concatenate([np.ravel(part) for part in parts]) + 0.0  # -0 is 0 to some JSON tools
         return hashlib.sha256(self.fingerprint.encode() + numbers.astype("<f8").tobytes()).hexdigest()[:24]
 
     def to_json(self) -> str:

@@ -1,0 +1,76 @@
+"""The explicit laws of a study's converters."""
+
+from dataclasses import dataclass, field
+
+from pyffc.control.explicit.c_code import CCode, c_code
+from pyffc.control.explicit.law import ExplicitLaw, explicit_law
+from pyffc.control.explicit.section import Patch, section
+from pyffc.errors import InputError
+from pyffc.study.design import Progress, decentralized_problems
+from pyffc.study.loading import StudySource, load_study
+
+
+@dataclass(frozen=True)
+class ConverterLaw:
+    """One converter's law, and its size."""
+
+    name: str
+    regions: int
+    affine_laws: int
+    """Regions that differ only in later moves share one."""
+    build_s: float
+    """Processor time when it was built, which may have been in an earlier call."""
+    memory_bytes: int
+    """Of the tables in the C code."""
+    tree_depth: int
+    soc: float
+    """The state of charge at the start, and in `patches`."""
+    patches: tuple[Patch, ...] = field(repr=False, compare=False)
+    """The slice through the partition where the lagged deviation and the setpoint offset are zero."""
+    law: ExplicitLaw = field(repr=False, compare=False)
+    code: CCode = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class ExplicitResult:
+    """The laws of all converters."""
+
+    name: str
+    horizon: int
+    fleet_mw: float
+    """The base of a deficit in pu."""
+    converters: tuple[ConverterLaw, ...]
+
+
+def build_explicit(study: StudySource, progress: Progress = None) -> ExplicitResult:
+    """Build each converter's explicit law, or take it from the cache."""
+    study = load_study(study)
+    controller = study.file.controller
+    if controller.kind != "decentralized":
+        raise InputError(
+            f"{study.source}: controller.kind: only decentralized control has an explicit law, not '{controller.kind}'"
+        )
+    problems = decentralized_problems(study)
+    converters = []
+    for problem in problems:
+        try:
+            law = explicit_law(problem, progress)
+        except InputError as error:
+            raise InputError(f"{study.source}: {error}") from None
+        table, unit = law.table, problem.converter
+        code = c_code(table, unit.name)
+        converters.append(
+            ConverterLaw(
+                name=unit.name,
+                regions=len(table.regions),
+                affine_laws=len(table.laws),
+                build_s=table.build_s,
+                memory_bytes=code.memory_bytes,
+                tree_depth=table.depth,
+                soc=unit.soc,
+                patches=tuple(section(table, lagged_hz=0.0, setpoint_pu=0.0, soc=unit.soc)),
+                law=law,
+                code=code,
+            )
+        )
+    return ExplicitResult(study.name, controller.horizon, problems[0].fleet_mw, tuple(converters))
