@@ -9,314 +9,314 @@ model IEEE39 "ieee39-paper: The 39-bus system as the paper's authors ran it: low
     C31.inertia, C36.inertia, C38.inertia})
     annotation(Placement(transformation(origin = {30, 686}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.SecondaryControl agc(
-    rate = 0, bias = 15.625, omega = frame.omega)
+    rate = 0, bias = 15.277778, omega = frame.omega)
     annotation(Placement(transformation(origin = {60, 686}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G30(
-    SNom = 1000, P0 = 287.5, Q0 = 151.89522475806035, V0 = B30.V0, angle0 = B30.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 750, Q0 = 187.01943575603332, V0 = B30.V0, angle0 = B30.angle0, omegaFrame = frame.omega,
     open = open_G30, secondary = agc.offset, H = 4.2, D = 0, ra = 0.003, xd2 = 0.2175, xl = 0.125, xd = 1, xq = 0.69,
     xd1 = 0.31, Td01 = 10.2, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 0.31, Tq01 = 1.5,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {112, 594}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G32(
-    SNom = 1000, P0 = 747.5, Q0 = 225.45151015703772, V0 = B32.V0, angle0 = B32.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 650, Q0 = 201.38397045563588, V0 = B32.V0, angle0 = B32.angle0, omegaFrame = frame.omega,
     open = open_G32, secondary = agc.offset, H = 3.58, D = 0, ra = 0.003, xd2 = 0.4175, xl = 0.304, xd = 2.495,
     xq = 2.37, xd1 = 0.531, Td01 = 5.7, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 0.876, Tq01 = 1.5,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {286, 48}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G33(
-    SNom = 1000, P0 = 726.8, Q0 = 133.2473710544922, V0 = B33.V0, angle0 = B33.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 632, Q0 = 109.39736719359935, V0 = B33.V0, angle0 = B33.angle0, omegaFrame = frame.omega,
     open = open_G33, secondary = agc.offset, H = 2.86, D = 0, ra = 0.003, xd2 = 0.3655, xl = 0.295, xd = 2.62,
     xq = 2.58, xd1 = 0.436, Td01 = 5.69, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 1.66, Tq01 = 1.5,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {472, 110}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G34(
-    SNom = 1000, P0 = 584.2, Q0 = 182.3949302739296, V0 = B34.V0, angle0 = B34.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 508, Q0 = 167.20021633872412, V0 = B34.V0, angle0 = B34.angle0, omegaFrame = frame.omega,
     open = open_G34, secondary = agc.offset, H = 2.6, D = 0, ra = 0.003, xd2 = 0.93, xl = 0.54, xd = 6.7, xq = 6.2,
     xd1 = 1.32, Td01 = 5.4, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 1.66, Tq01 = 0.44,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {394, 48}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G35(
-    SNom = 1000, P0 = 747.5, Q0 = 239.06125786056498, V0 = B35.V0, angle0 = B35.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 650, Q0 = 211.4970781795312, V0 = B35.V0, angle0 = B35.angle0, omegaFrame = frame.omega,
     open = open_G35, secondary = agc.offset, H = 3.48, D = 0, ra = 0.003, xd2 = 0.362, xl = 0.224, xd = 2.54,
     xq = 2.41, xd1 = 0.5, Td01 = 7.3, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 0.814, Tq01 = 0.4,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {630, 380}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G37(
-    SNom = 1000, P0 = 621, Q0 = 34.936304686975696, V0 = B37.V0, angle0 = B37.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 540, Q0 = 52.034240962807075, V0 = B37.V0, angle0 = B37.angle0, omegaFrame = frame.omega,
     open = open_G37, secondary = agc.offset, H = 2.43, D = 0, ra = 0.003, xd2 = 0.425, xl = 0.28, xd = 2.9, xq = 2.8,
     xd1 = 0.57, Td01 = 6.7, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 0.911, Tq01 = 0.41,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.035, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.036, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {226, 606}, extent = {{-10, -10}, {10, 10}})));
   FFC.Machines.RoundRotor G39(
-    SNom = 10000, P0 = 1599.231072675249, Q0 = 68.38262287566806, V0 = B39.V0, angle0 = B39.angle0,
-    omegaFrame = frame.omega, open = open_G39, secondary = agc.offset, H = 0.5, D = 0, ra = 0.003, xd2 = 0.45,
+    SNom = 10000, P0 = 1584.8914490283757, Q0 = 70.19035386365799, V0 = B39.V0, angle0 = B39.angle0,
+    omegaFrame = frame.omega, open = open_G39, secondary = agc.offset, H = 0.509, D = 0, ra = 0.003, xd2 = 0.45,
     xl = 0.3, xd = 2, xq = 1.9, xd1 = 0.6, Td01 = 7, Td02 = 0.03, Tq02 = 0.05, s10 = 0, s12 = 0, xq1 = 0.8, Tq01 = 0.7,
     redeclare FFC.Machines.Governors.TGOV1 governor(
-      R = 0.35, T1 = 0.15, T2 = 0.75, T3 = 3, Dt = 0, valveMin = 0, valveMax = 1.2),
+      R = 0.36, T1 = 0.117, T2 = 0.861, T3 = 2.34, Dt = 0, valveMin = 0, valveMax = 1.2),
     redeclare FFC.Machines.Exciters.SEXS exciter(
-      K = 100, Ta = 2, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
+      K = 400, Ta = 10, Tb = 10, Te = 0.05, efdMin = -5, efdMax = 7),
     redeclare FFC.Machines.Stabilizers.SpeedStabilizer stabilizer(
-      K = 10, Tw = 3, TLead = 0.15, TLag = 0.04, limit = 0.1))
+      K = 3.35, Tw = 5, TLead = 0.15, TLag = 0.04, limit = 0.1))
     annotation(Placement(transformation(origin = {0, 336}, extent = {{-10, -10}, {10, 10}})));
   FFC.Converters.GridForming C31(
-    SNom = 1000, P0 = 98, Q0 = 159.63115683268302, V0 = B31.V0, angle0 = B31.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 97.65, Q0 = 154.43723469888144, V0 = B31.V0, angle0 = B31.angle0, omegaFrame = frame.omega,
     open = open_C31, setpoint = setpoint_C31, rf = 0.003, lf = 0.08, cf = 0.074, rt = 0.01, lt = 0.15, Rq = 0.01,
     omegaQ = 31.4, rv = 0, lv = 0, KPv = 0.59, KIv = 736, KFv = 0, KPi = 1.27, KIi = 14.3, KFi = 0, KAd = 0,
     omegaAd = 50,
     outerLoop(
-      Rp = 0.06, omegaP = 3.14),
+      Rp = 0.06, omegaP = 1.67),
     dc(
       c = 30, g = 0.005, KP = 10, KI = 200, KF = 1, E = 10, soc0 = 0.5))
     annotation(Placement(transformation(origin = {192, 88}, extent = {{-10, -10}, {10, 10}})));
   FFC.Converters.GridForming C36(
-    SNom = 1000, P0 = 558, Q0 = 110.26889191853579, V0 = B36.V0, angle0 = B36.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 555.2, Q0 = 99.98713624827458, V0 = B36.V0, angle0 = B36.angle0, omegaFrame = frame.omega,
     open = open_C36, setpoint = setpoint_C36, rf = 0.003, lf = 0.08, cf = 0.074, rt = 0.01, lt = 0.15, Rq = 0.01,
     omegaQ = 31.4, rv = 0, lv = 0, KPv = 0.59, KIv = 736, KFv = 0, KPi = 1.27, KIi = 14.3, KFi = 0, KAd = 0,
     omegaAd = 50,
     outerLoop(
-      Rp = 0.06, omegaP = 3.14),
+      Rp = 0.06, omegaP = 1.67),
     dc(
       c = 30, g = 0.005, KP = 10, KI = 200, KF = 1, E = 10, soc0 = 0.5))
     annotation(Placement(transformation(origin = {562, 132}, extent = {{-10, -10}, {10, 10}})));
   FFC.Converters.GridForming C38(
-    SNom = 1000, P0 = 329, Q0 = -24.09253089381556, V0 = B38.V0, angle0 = B38.angle0, omegaFrame = frame.omega,
+    SNom = 1000, P0 = 327.9, Q0 = -18.468415394609714, V0 = B38.V0, angle0 = B38.angle0, omegaFrame = frame.omega,
     open = open_C38, setpoint = setpoint_C38, rf = 0.003, lf = 0.08, cf = 0.074, rt = 0.01, lt = 0.15, Rq = 0.01,
     omegaQ = 31.4, rv = 0, lv = 0, KPv = 0.59, KIv = 736, KFv = 0, KPi = 1.27, KIi = 14.3, KFi = 0, KAd = 0,
     omegaAd = 50,
     outerLoop(
-      Rp = 0.06, omegaP = 3.14),
+      Rp = 0.06, omegaP = 1.67),
     dc(
       c = 30, g = 0.005, KP = 10, KI = 200, KF = 1, E = 10, soc0 = 0.5))
     annotation(Placement(transformation(origin = {590, 470}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B1(
-    V0 = 1.0420455218860418, angle0 = -0.0450924303939505, loadStep = loadStep_B1, cAttached = 0.72435)
+    V0 = 1.0425731038063115, angle0 = -0.0321192884465842, loadStep = loadStep_B1, cAttached = 0.72435)
     annotation(Placement(transformation(origin = {28, 438}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B2(
-    V0 = 1.0505356348047041, angle0 = -0.0810683537747602, loadStep = loadStep_B2, cAttached = 0.55095)
+    V0 = 1.0514853871923635, angle0 = -0.0471589240674942, loadStep = loadStep_B2, cAttached = 0.55095)
     annotation(Placement(transformation(origin = {112, 500}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B3(
-    V0 = 1.0298005265618189, angle0 = -0.1418722294469458, loadStep = loadStep_B3, cAttached = 0.3462)
+    V0 = 1.029597050931364, angle0 = -0.1425137788380795, loadStep = loadStep_B3, cAttached = 0.3462)
     annotation(Placement(transformation(origin = {140, 406}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B4(
-    V0 = 1.0039557065807103, angle0 = -0.1649821984080485, loadStep = loadStep_B4, cAttached = 0.2469)
+    V0 = 1.0053251474221, angle0 = -0.1874779765502642, loadStep = loadStep_B4, cAttached = 0.2469)
     annotation(Placement(transformation(origin = {140, 304}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B5(
-    V0 = 1.0065476391691206, angle0 = -0.1535035920084541, loadStep = loadStep_B5, cAttached = 0.1626)
+    V0 = 1.0079029438797118, angle0 = -0.1797890394814262, loadStep = loadStep_B5, cAttached = 0.1626)
     annotation(Placement(transformation(origin = {140, 236}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B6(
-    V0 = 1.0087990613142903, angle0 = -0.1465847769818821, loadStep = loadStep_B6, cAttached = 0.14765)
+    V0 = 1.0102112179652614, angle0 = -0.1741076924845993, loadStep = loadStep_B6, cAttached = 0.14765)
     annotation(Placement(transformation(origin = {192, 180}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B7(
-    V0 = 0.9987047216741836, angle0 = -0.1714614586021059, loadStep = loadStep_B7, cAttached = 0.0955)
+    V0 = 0.999804139793439, angle0 = -0.1967934121864592, loadStep = loadStep_B7, cAttached = 0.0955)
     annotation(Placement(transformation(origin = {136, 136}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B8(
-    V0 = 0.9979037910353313, angle0 = -0.1734534994314547, loadStep = loadStep_B8, cAttached = 0.303)
+    V0 = 0.9988367173599786, angle0 = -0.1976994819180209, loadStep = loadStep_B8, cAttached = 0.303)
     annotation(Placement(transformation(origin = {74, 136}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B9(
-    V0 = 1.0358271189591302, angle0 = -0.0714900769063769, loadStep = loadStep_B9, cAttached = 0.7902)
+    V0 = 1.0352446857875335, angle0 = -0.0812118513664275, loadStep = loadStep_B9, cAttached = 0.7902)
     annotation(Placement(transformation(origin = {16, 192}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B10(
-    V0 = 1.0170347894988438, angle0 = -0.0901467890223462, loadStep = loadStep_B10, cAttached = 0.0729)
+    V0 = 1.0190449910415236, angle0 = -0.1264563577563332, loadStep = loadStep_B10, cAttached = 0.0729)
     annotation(Placement(transformation(origin = {286, 96}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B11(
-    V0 = 1.0128328522797765, angle0 = -0.109248465119862, loadStep = loadStep_B11, cAttached = 0.1059)
+    V0 = 1.0147642565586354, angle0 = -0.1425992417524231, loadStep = loadStep_B11, cAttached = 0.1059)
     annotation(Placement(transformation(origin = {248, 146}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B12(
-    V0 = 1.0000622528667866, angle0 = -0.1066751400505754, loadStep = loadStep_B12, cAttached = 0)
+    V0 = 1.0021625966971992, angle0 = -0.1408807266997236, loadStep = loadStep_B12, cAttached = 0)
     annotation(Placement(transformation(origin = {286, 196}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B13(
-    V0 = 1.0140223564418853, angle0 = -0.1018206260400537, loadStep = loadStep_B13, cAttached = 0.1226)
+    V0 = 1.0161798825360624, angle0 = -0.1368900313800772, loadStep = loadStep_B13, cAttached = 0.1226)
     annotation(Placement(transformation(origin = {332, 146}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B14(
-    V0 = 1.0110190740406668, angle0 = -0.1284410029772934, loadStep = loadStep_B14, cAttached = 0.33825)
+    V0 = 1.0134117571501995, angle0 = -0.1607677208961152, loadStep = loadStep_B14, cAttached = 0.33825)
     annotation(Placement(transformation(origin = {332, 276}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B15(
-    V0 = 1.0125959799690105, angle0 = -0.1243629172720539, loadStep = loadStep_B15, cAttached = 0.2685)
+    V0 = 1.0161575948608417, angle0 = -0.1672495888008833, loadStep = loadStep_B15, cAttached = 0.2685)
     annotation(Placement(transformation(origin = {372, 320}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B16(
-    V0 = 1.0282462998104378, angle0 = -0.0948230817824233, loadStep = loadStep_B16, cAttached = 0.466)
+    V0 = 1.0320624600027588, angle0 = -0.1424147464577282, loadStep = loadStep_B16, cAttached = 0.466)
     annotation(Placement(transformation(origin = {434, 360}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B17(
-    V0 = 1.030730027971662, angle0 = -0.1299859519753201, loadStep = loadStep_B17, cAttached = 0.29385)
+    V0 = 1.032997023921493, angle0 = -0.1591433523413957, loadStep = loadStep_B17, cAttached = 0.29385)
     annotation(Placement(transformation(origin = {326, 406}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B18(
-    V0 = 1.0290882089488473, angle0 = -0.142028403910159, loadStep = loadStep_B18, cAttached = 0.17285)
+    V0 = 1.0304187313877446, angle0 = -0.1603033674873405, loadStep = loadStep_B18, cAttached = 0.17285)
     annotation(Placement(transformation(origin = {236, 406}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B19(
-    V0 = 1.047009411395648, angle0 = 0.017147489647021, loadStep = loadStep_B19, cAttached = 0.152)
+    V0 = 1.0499383997517353, angle0 = -0.061697998126101, loadStep = loadStep_B19, cAttached = 0.152)
     annotation(Placement(transformation(origin = {434, 168}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B20(
-    V0 = 0.9888435093214502, angle0 = 0.0030493125853166, loadStep = loadStep_B20, cAttached = 0)
+    V0 = 0.9909186725859399, angle0 = -0.0863363158099911, loadStep = loadStep_B20, cAttached = 0)
     annotation(Placement(transformation(origin = {394, 102}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B21(
-    V0 = 1.028246330277704, angle0 = -0.0446921119912776, loadStep = loadStep_B21, cAttached = 0.25565)
+    V0 = 1.0320449304324308, angle0 = -0.1007434488305413, loadStep = loadStep_B21, cAttached = 0.25565)
     annotation(Placement(transformation(origin = {524, 360}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B22(
-    V0 = 1.0474605577079001, angle0 = 0.0413855899688358, loadStep = loadStep_B22, cAttached = 0.22055)
+    V0 = 1.0500264480433905, angle0 = -0.0234568043790555, loadStep = loadStep_B22, cAttached = 0.22055)
     annotation(Placement(transformation(origin = {590, 292}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B23(
-    V0 = 1.0425183055572274, angle0 = 0.0347597984245459, loadStep = loadStep_B23, cAttached = 0.2728)
+    V0 = 1.0450456172660838, angle0 = -0.0271373616075937, loadStep = loadStep_B23, cAttached = 0.2728)
     annotation(Placement(transformation(origin = {562, 202}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B24(
-    V0 = 1.0337437079264902, angle0 = -0.0908760925733983, loadStep = loadStep_B24, cAttached = 0.2145)
+    V0 = 1.0376093686982222, angle0 = -0.1404525028170706, loadStep = loadStep_B24, cAttached = 0.2145)
     annotation(Placement(transformation(origin = {496, 270}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B25(
-    V0 = 1.0512272095867186, angle0 = -0.0731646884173149, loadStep = loadStep_B25, cAttached = 0.3385)
+    V0 = 1.0453726853988856, angle0 = -0.0546641666224728, loadStep = loadStep_B25, cAttached = 0.3385)
     annotation(Placement(transformation(origin = {226, 518}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B26(
-    V0 = 1.050895114340086, angle0 = -0.1700807602947641, loadStep = loadStep_B26, cAttached = 1.2899)
+    V0 = 1.0484142076868563, angle0 = -0.1760114682082939, loadStep = loadStep_B26, cAttached = 1.2899)
     annotation(Placement(transformation(origin = {366, 518}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B27(
-    V0 = 1.0360706011054965, angle0 = -0.1721511521001845, loadStep = loadStep_B27, cAttached = 0.2806)
+    V0 = 1.0358213985143467, angle0 = -0.188662846438244, loadStep = loadStep_B27, cAttached = 0.2806)
     annotation(Placement(transformation(origin = {366, 456}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B28(
-    V0 = 1.0544833768283661, angle0 = -0.2160143860010378, loadStep = loadStep_B28, cAttached = 0.5146)
+    V0 = 1.0532012199603569, angle0 = -0.2224387661426032, loadStep = loadStep_B28, cAttached = 0.5146)
     annotation(Placement(transformation(origin = {478, 562}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B29(
-    V0 = 1.054542714418758, angle0 = -0.2022505112578081, loadStep = loadStep_B29, cAttached = 0.639)
+    V0 = 1.0536659182936658, angle0 = -0.2087532906471646, loadStep = loadStep_B29, cAttached = 0.639)
     annotation(Placement(transformation(origin = {590, 518}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B30(
-    V0 = 1.0499, angle0 = -0.0326900110669259, loadStep = loadStep_B30, cAttached = 0)
+    V0 = 1.0499, angle0 = 0.0792184067821374, loadStep = loadStep_B30, cAttached = 0)
     annotation(Placement(transformation(origin = {112, 574}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B31(
-    V0 = 0.982, angle0 = -0.1226040568308048, loadStep = loadStep_B31, cAttached = 0)
+    V0 = 0.982, angle0 = -0.1502549053712038, loadStep = loadStep_B31, cAttached = 0)
     annotation(Placement(transformation(origin = {192, 68}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B32(
-    V0 = 0.9841, angle0 = 0.0703685272431157, loadStep = loadStep_B32, cAttached = 0)
+    V0 = 0.9841, angle0 = 0.012698078205484, loadStep = loadStep_B32, cAttached = 0)
     annotation(Placement(transformation(origin = {286, 28}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B33(
-    V0 = 0.9972, angle0 = 0.1221524326964136, loadStep = loadStep_B33, cAttached = 0)
+    V0 = 0.9972, angle0 = 0.0293607621170616, loadStep = loadStep_B33, cAttached = 0)
     annotation(Placement(transformation(origin = {472, 90}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B34(
-    V0 = 1.0123, angle0 = 0.1075806529652351, loadStep = loadStep_B34, cAttached = 0)
+    V0 = 1.0123, angle0 = 0.0042510749623725, loadStep = loadStep_B34, cAttached = 0)
     annotation(Placement(transformation(origin = {394, 28}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B35(
-    V0 = 1.0494, angle0 = 0.1412277901777662, loadStep = loadStep_B35, cAttached = 0)
+    V0 = 1.0494, angle0 = 0.0631146223914247, loadStep = loadStep_B35, cAttached = 0)
     annotation(Placement(transformation(origin = {630, 360}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B36(
-    V0 = 1.0636, angle0 = 0.1715692814245977, loadStep = loadStep_B36, cAttached = 0)
+    V0 = 1.0636, angle0 = 0.1086942818159473, loadStep = loadStep_B36, cAttached = 0)
     annotation(Placement(transformation(origin = {562, 112}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B37(
-    V0 = 1.0275, angle0 = 0.0637818387954926, loadStep = loadStep_B37, cAttached = 0)
+    V0 = 1.0275, angle0 = 0.0648732238981565, loadStep = loadStep_B37, cAttached = 0)
     annotation(Placement(transformation(origin = {226, 586}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B38(
-    V0 = 1.0265, angle0 = -0.1534503226561454, loadStep = loadStep_B38, cAttached = 0)
+    V0 = 1.0265, angle0 = -0.1601179661531068, loadStep = loadStep_B38, cAttached = 0)
     annotation(Placement(transformation(origin = {590, 450}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Bus B39(
     V0 = 1.03, angle0 = 0, loadStep = loadStep_B39, cAttached = 0.975)
     annotation(Placement(transformation(origin = {0, 316}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load1(
-    P0 = 97.6, Q0 = 44.2, V0 = B1.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 97.6, Q0 = 44.2, V0 = B1.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {28, 418}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load3(
-    P0 = 322, Q0 = 2.4, V0 = B3.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 322, Q0 = 2.4, V0 = B3.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {140, 386}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load4(
-    P0 = 500, Q0 = 184, V0 = B4.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 500, Q0 = 184, V0 = B4.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {140, 284}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load7(
-    P0 = 233.8, Q0 = 84, V0 = B7.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 233.8, Q0 = 84, V0 = B7.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {136, 116}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load8(
-    P0 = 522, Q0 = 176.6, V0 = B8.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 522, Q0 = 176.6, V0 = B8.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {74, 116}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load9(
-    P0 = 6.5, Q0 = -66.6, V0 = B9.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 6.5, Q0 = -66.6, V0 = B9.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {16, 172}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load12(
-    P0 = 8.53, Q0 = 88, V0 = B12.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 8.53, Q0 = 88, V0 = B12.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {286, 176}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load15(
-    P0 = 320, Q0 = 153, V0 = B15.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 320, Q0 = 153, V0 = B15.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {372, 300}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load16(
-    P0 = 329, Q0 = 32.3, V0 = B16.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 329, Q0 = 32.3, V0 = B16.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {434, 340}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load18(
-    P0 = 158, Q0 = 30, V0 = B18.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 158, Q0 = 30, V0 = B18.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {236, 386}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load20(
-    P0 = 680, Q0 = 103, V0 = B20.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 680, Q0 = 103, V0 = B20.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {394, 82}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load21(
-    P0 = 274, Q0 = 115, V0 = B21.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 274, Q0 = 115, V0 = B21.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {524, 340}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load23(
-    P0 = 247.5, Q0 = 84.6, V0 = B23.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 247.5, Q0 = 84.6, V0 = B23.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {562, 182}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load24(
-    P0 = 308.6, Q0 = -92.2, V0 = B24.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 308.6, Q0 = -92.2, V0 = B24.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {496, 250}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load25(
-    P0 = 224, Q0 = 47.2, V0 = B25.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 224, Q0 = 47.2, V0 = B25.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {226, 498}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load26(
-    P0 = 139, Q0 = 17, V0 = B26.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 139, Q0 = 17, V0 = B26.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {366, 498}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load27(
-    P0 = 281, Q0 = 75.5, V0 = B27.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 281, Q0 = 75.5, V0 = B27.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {366, 436}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load28(
-    P0 = 206, Q0 = 27.6, V0 = B28.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 206, Q0 = 27.6, V0 = B28.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {478, 542}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load29(
-    P0 = 283.5, Q0 = 26.9, V0 = B29.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 283.5, Q0 = 26.9, V0 = B29.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {590, 498}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load31(
-    P0 = 9.2, Q0 = 4.6, V0 = B31.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 9.2, Q0 = 4.6, V0 = B31.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {192, 48}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Load load39(
-    P0 = 1104, Q0 = 250, V0 = B39.V0, omegaFrame = frame.omega, impedanceShare = 0.5, TRecovery = 0.05,
+    P0 = 1104, Q0 = 250, V0 = B39.V0, omegaFrame = frame.omega, impedanceShare = 0.073, TRecovery = 0.05,
     frequencyGain = 0)
     annotation(Placement(transformation(origin = {0, 296}, extent = {{-10, -10}, {10, 10}})));
   FFC.Network.Line L1_2(
