@@ -159,7 +159,7 @@ def _describe(fit: Fit, index: int) -> EventFit:
             record_hz=event.record.frequency_hz[shown],
             time_s=time_s,
             measured_hz=trial.frequency_hz,
-            simulated_hz=simulated_hz,
+            simulated_hz=np.where(after, simulated_hz, np.nan),
             loss_mw=np.append(0, event.loss_mw)[np.searchsorted(event.loss_time_s, time_s, side="right")],
             spike_time_s=event.time_s[spike] - delay_s,
             spike_hz=event.frequency_hz[spike],

@@ -112,12 +112,17 @@ def _interpret(source: str, table: pd.DataFrame, options: ReadOptions, power_col
 
 def _named(table: pd.DataFrame, wanted: str) -> str:
     wanted, names = str(wanted), list(table.columns)
-    alike = [name for name in names if name == wanted] or [n for n in names if n.lower() == wanted.strip().lower()]
-    if alike:
-        return str(alike[0])
+    for simplify in (str, _letters, lambda name: _letters(name.partition(" [")[0])):
+        alike = [name for name in names if simplify(name) == simplify(wanted)]
+        if len(alike) == 1:
+            return str(alike[0])
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return str(names[int(wanted) - 1])
     raise InputError(f"no column '{wanted}'; {suggestion(wanted, names)}")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
 
 
 def _time_columns(table: pd.DataFrame, wanted: str | None) -> list[str]:

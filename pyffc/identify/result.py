@@ -36,7 +36,7 @@ class Traces:
     time_s: Array
     measured_hz: Array
     simulated_hz: Array
-    """The model running free from the state estimated at the onset."""
+    """The model running free from the state estimated at the onset; NaN before."""
     loss_mw: Array
     spike_time_s: Array
     spike_hz: Array

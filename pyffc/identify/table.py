@@ -30,6 +30,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
 _MISSING = re.compile(r"|-+|\?|nan|null|none|#?n/?a|#\w+[!?]", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(]?(|-|m?hz|m?s|sec|mw|p\.?u\.?|k?v|utc|[ymdhs:./ -]{8,})[\])]?", re.IGNORECASE)
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "\ufeff": "", "\u200b": ""}
+_LOOKALIKES |= {chr(0xFEE0 + ord(narrow)): narrow for narrow in "0123456789.:/-"}  # full-width forms
 
 
 def read_table(path: Path, sheet: str | None = None) -> pd.DataFrame:
@@ -126,9 +127,7 @@ def _parse(text: str, source: object) -> pd.DataFrame | None:
         raise InputError(f"{source}: {len(names)} columns are past the limit of {MOST_COLUMNS}")
 
     numbers = [cell for row in rows[first:] for cell, kind in zip(row, usual, strict=False) if kind == "n"]
-    # a cell such as 1,481 says less about the decimal mark than one such as 0,5
-    votes = {mark: sum(1 if re.search(r"[.,]\d{3}$", c) else 3 for c in numbers if mark in c[-12:]) for mark in ".,"}
-    decimal_mark = "," if votes[","] > votes["."] else "."
+    decimal_mark = _decimal_mark(numbers)
     as_text = {
         i: object
         for i, kind in enumerate(usual)
@@ -160,6 +159,13 @@ def _parse(text: str, source: object) -> pd.DataFrame | None:
     return table
 
 
+def _decimal_mark(cells: list[str]) -> str:
+    """By the cells that can be read only one way: 1,481 can be read in two, while 50,037 is a frequency."""
+    clear = [c for c in map(str.strip, cells) if not _GROUPED.fullmatch(c) or re.match(r"(49|50|59|60)[.,]", c)]
+    marks = Counter(found[-1] for cell in clear if (found := re.findall("[.,]", cell)))
+    return "," if marks[","] > marks["."] else "."
+
+
 def _continues(kinds: str, usual: str) -> bool:
     """Whether a row belongs to the table whose usual row is `usual`, be it with cells missing."""
     pairs = list(zip(kinds.ljust(len(usual), "e"), usual, strict=False))
@@ -175,12 +181,19 @@ def _headings(above: list[list[str]], usual: str, separator: str) -> list[str]:
         rows = [re.split(r" (?![\[(])", " ".join(row).lstrip("#% ")) for row in rows]
         if usual.startswith("ss"):  # the space inside a stamp has split it
             rows = [["date", *row] if len(row) == width - 1 else row for row in rows]
-    rows = [row for row in rows[-3:] if len(row) >= width and any(row[1:])]
+    # A row with a number where the data have their last one is a damaged row of data
+    last = usual.rindex("n")
+    rows = [row for row in rows[-3:] if len(row) >= width and any(row[1:]) and not _is_reading(row[last])]
     names = rows[-1] if rows else []
     if len(rows) > 1 and all(map(_UNIT.fullmatch, names)):
         units = names + [""] * len(rows[-2])
-        names = [f"{name} {unit}".strip() for name, unit in zip(rows[-2], units, strict=False)]
+        bare = [unit.strip("[]()-") for unit in units]
+        names = [f"{name} [{unit}]" if unit else name for name, unit in zip(rows[-2], bare, strict=False)]
     return unique_names(name.lstrip("# ") for name in names + [""] * (len(usual) - len(names)))
+
+
+def _is_reading(cell: str) -> bool:
+    return _kind(cell) == "n" and not cell.isdecimal()  # a heading may be a bus number
 
 
 def unique_names(headings: Iterable[object]) -> list[str]:

@@ -18,6 +18,7 @@ DateOrder = Literal["day-first", "month-first"]
 _DAY_S = 86400
 _HOUR_S = 3600
 _SPREADSHEET_1970 = 25569
+_SERIAL_DAYS = (30_000, 80_000)
 _TIME_NAME = re.compile(r"time|stamp|epoch|unix|zeit|temps|tiempo|second|(^|[^a-z])(t|ts|dtm|date|secs?|tid)($|[^a-z])")
 _UNITS_S = {"ms|msec|millis[a-z]*": 1e-3, "us|micros[a-z]*": 1e-6, "ns": 1e-9, "min|minutes": 60.0, "h|hours": 3600.0}
 
@@ -76,7 +77,9 @@ def find_time_columns(table: pd.DataFrame) -> list[str]:
             values = to_numbers(cells, table.attrs.get("decimal_mark"))
             steps = np.diff(values[np.isfinite(values)])
             named = bool(_TIME_NAME.search(plain(name)))
-            if steps.any() and (named or max(np.mean(steps > 0), np.mean(steps < 0)) > 0.95):
+            if plain(name) in ("date", "datum", "day") and _are_serial_days(values):
+                dates.append(name)
+            elif steps.any() and (named or max(np.mean(steps > 0), np.mean(steps < 0)) > 0.95):
                 counts_rows = not named and bool(np.median(steps) == 1)
                 rising.append((not named, counts_rows, len(rising), name))
     if clocks:
@@ -90,6 +93,17 @@ def find_time_columns(table: pd.DataFrame) -> list[str]:
 def _holds_stamps(cells: pd.Series) -> bool:
     head = cells.dropna().head(20)
     return sum(map(is_stamp, _as_text(head))) > len(head) / 2
+
+
+def _are_serial_days(values: Array) -> bool:
+    """Whole days as a spreadsheet counts them."""
+    return bool(np.all((values > _SERIAL_DAYS[0]) & (values < _SERIAL_DAYS[1]) & (values % 1 == 0)))
+
+
+def _as_dates(cells: pd.Series) -> pd.Series:
+    if cells.dtype.kind in "iuf" and _are_serial_days(cells.dropna().to_numpy(float)):
+        cells = pd.to_datetime(cells - _SPREADSHEET_1970, unit="D")
+    return _as_text(cells.ffill())  # some files give the date only where it changes
 
 
 def _as_text(cells: pd.Series) -> pd.Series:
@@ -113,7 +127,7 @@ def read_times(table: pd.DataFrame, names: list[str], order: DateOrder | None, n
             return _from_numbers(values, names[-1], notes)
         column = pd.Series([f"{v // 10000:02.0f}:{v // 100 % 100:02.0f}:{v % 100:06.3f}" for v in values])
     stamps = parse_stamps(_as_text(column))
-    dates = parse_stamps(_as_text(table[names[0]].ffill())) if len(names) == 2 else stamps
+    dates = parse_stamps(_as_dates(table[names[0]])) if len(names) == 2 else stamps
     if np.isnan(dates.year).all():
         return _across_midnight(stamps.clock_s), Clock("time of day")
     clock_s = stamps.clock_s
@@ -140,7 +154,7 @@ def _from_numbers(values: Array, name: str, notes: list[str]) -> tuple[Array, Cl
     for per_second in (1, 1e3, 1e6, 1e9):
         if 5e8 < size / per_second < 5e9:
             return values / per_second, Clock("utc")
-    if 30_000 < size < 80_000 and step < 9e-4:
+    if _SERIAL_DAYS[0] < size < _SERIAL_DAYS[1] and step < 9e-4:
         time_s = (values - _SPREADSHEET_1970) * _DAY_S
         return np.round(time_s, 3), Clock("local")
     heading = plain(name.replace("µ", "u").replace("μ", "u"))

@@ -34,14 +34,12 @@ def identification_report(result: Identification) -> str:
         page.notice(headline, "good" if inertia.supported else "bad"),
         *(page.notice(warning, "warning") for warning in result.warnings),
         page.heading("Parameters"),
-        page.side_by_side(
-            page.table(_COLUMNS, _parameter_rows(result)),
-            page.figure(_windows_figure(result), "The inertia that other windows give, against the interval."),
-        ),
+        page.table(_COLUMNS, _parameter_rows(result)),
         page.paragraph(
             "Δf/Δp = (1 + sT) / (MT s² + (M + T(D + F_g)) s + D + R_g). The intervals take the power as exact: "
             "the inertia and both responses are in proportion to it."
         ),
+        page.figure(_windows_figure(result), "The inertia that other windows give, against the interval."),
     ]
     for number, event in enumerate(result.events, 1):
         blocks += [page.heading(f"Event {number}" if len(result.events) > 1 else "Fit"), *_event_blocks(event)]
@@ -134,12 +132,12 @@ def _innovations_figure(traces: Traces) -> Figure:
 
 def _windows_figure(result: Identification) -> Figure:
     inertia = result.estimates["inertia_gws"]
-    drawing = page.new_figure(4.6, 2.7)
+    drawing = page.new_figure(9, 2.2)
     axes = drawing.subplots()
     axes.axhspan(inertia.low, inertia.high, color=page.COLOURS[0], alpha=0.12, linewidth=0, label="95 % interval")
     axes.axhline(inertia.value, color=page.COLOURS[0], label="estimate")
     axes.plot(*zip(*result.inertia_by_window, strict=True), "o", color=page.COLOURS[1], label="by window")
     axes.margins(0.08, 0.25)
     axes.set(xlabel="Window (s)", ylabel="Inertia (GW·s)")
-    axes.legend(ncols=3, loc="upper center")
+    drawing.legend(loc="outside right center")
     return drawing
