@@ -1,20 +1,21 @@
 """Whether a case is fit to be simulated: its power flow, its rest at the start, and its modes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from pyffc.errors import InputError
 from pyffc.fmu.build import build_fmu
 from pyffc.fmu.simulation import Simulation
 from pyffc.grid.case import Case, Hygov
 from pyffc.grid.loading import load_case
 from pyffc.grid.power_flow import PowerFlow, solve_power_flow
 from pyffc.grid.system_model import system_model
-from pyffc.resources import LIBRARY
-from pyffc.study.model import Progress, generated_source
+from pyffc.study.export import model_sources
+from pyffc.study.model import Progress
 from pyffc.study.modes import Mode, Spectrum
 
 FORMAT_VERSION = 1
@@ -58,6 +59,7 @@ class CheckResult:
     unstable_modes: tuple[Mode, ...]
     """The fastest growing, at most ten."""
     least_damped: Mode | None
+    """Among the oscillations below the nominal frequency, which leaves out the ringing of the network."""
     electromechanical_modes: tuple[Mode, ...]
     """The least damped first."""
     neutral_modes: dict[str, int]
@@ -68,18 +70,27 @@ class CheckResult:
         return {"version": FORMAT_VERSION} | asdict(self)
 
 
-def build_case(case: Case, flow: PowerFlow, progress: Progress = None) -> Path:
-    """The FMU of a case on the bundled library."""
-    return build_fmu("Grid", [LIBRARY, generated_source(system_model(case, flow), "Grid")], progress=progress)
+def check_case(
+    case: Case | str | Path,
+    *,
+    library: str | Path | None = None,
+    files: Sequence[str | Path] = (),
+    model: str | None = None,
+    compiler: Literal["embedded", "openmodelica"] = "embedded",
+    progress: Progress = None,
+) -> CheckResult:
+    """Solve the power flow, build the FMU, and linearize it at the start.
 
-
-def check_case(case: Case | str | Path, progress: Progress = None) -> CheckResult:
-    """Solve the power flow, build the FMU, and linearize it at the start."""
+    `library`, `files` and `model` mean what `library`, `files` and `name` do in a study's `[model]` table.
+    """
     case = case if isinstance(case, Case) else load_case(case)
     flow = solve_power_flow(case)
-    with Simulation(build_case(case, flow, progress)) as simulation:
+    sources = model_sources(system_model(case, flow), "Grid", library, files, model)
+    with Simulation(build_fmu(model or "Grid", sources, compiler=compiler, progress=progress)) as simulation:
         linear = simulation.linearize()
     names = linear.state_names
+    if not names:
+        raise InputError(f"{case.name}: the model has no states, so there is nothing to check")
     worst = int(np.argmax(abs(linear.derivatives)))
     residual = float(abs(linear.derivatives[worst]))
     warnings = list(_data_warnings(case, flow, dict(zip(names, linear.states, strict=True))))
@@ -114,7 +125,7 @@ def check_case(case: Case | str | Path, progress: Progress = None) -> CheckResul
         residual_state=names[worst],
         stable=not unstable if spectrum else None,
         unstable_modes=tuple(unstable),
-        least_damped=spectrum.least_damped() if spectrum else None,
+        least_damped=spectrum.least_damped(0.9 * case.frequency_hz) if spectrum else None,
         electromechanical_modes=tuple(swings),
         neutral_modes=neutral,
         warnings=tuple(warnings),
@@ -171,10 +182,12 @@ def _data_warnings(case: Case, flow: PowerFlow, start: Mapping[str, float]) -> I
     governors, exciters = [], []
     for m in case.machines:
         valve = f"{m.name}.governor.{'gate' if isinstance(m.governor, Hygov) else 'valve'}"
-        if m.governor and not m.governor.min_pu <= start[valve] <= m.governor.max_pu:
+        field = f"{m.name}.exciter.efd"
+        # An edited model may name its states otherwise
+        if m.governor and valve in start and not m.governor.min_pu <= start[valve] <= m.governor.max_pu:
             governors.append(f"{m.name} ({start[valve]:.3g} pu)")
-        if m.exciter and not m.exciter.min_pu <= (field := start[f"{m.name}.exciter.efd"]) <= m.exciter.max_pu:
-            exciters.append(f"{m.name} ({field:.3g} pu)")
+        if m.exciter and field in start and not m.exciter.min_pu <= start[field] <= m.exciter.max_pu:
+            exciters.append(f"{m.name} ({start[field]:.3g} pu)")
     power_pu = {unit.name: flow.power_mva[unit.name] / unit.rating_mva for unit in case.units}
     low, high = _VOLTAGE_BAND_PU
     findings = {

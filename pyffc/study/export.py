@@ -15,6 +15,13 @@ from pyffc.resources import LIBRARY
 from pyffc.study.model import Progress, generated_source
 
 
+def model_sources(
+    text: str, name: str, library: str | Path | None, files: Sequence[str | Path], model: str | None
+) -> list[Path]:
+    """The library, the user's files and, unless the user names a `model`, the generated `text` of the class `name`."""
+    return [Path(library or LIBRARY), *map(Path, files), *([] if model else [generated_source(text, name)])]
+
+
 def export_case(
     case: Case | str | Path,
     out: str | Path,
@@ -47,7 +54,7 @@ def export_case(
     if out.suffix == ".mo":
         write_files({out: text})
         return out
-    sources = [Path(library or LIBRARY), *map(Path, files), *([] if model else [generated_source(text, name)])]
+    sources = model_sources(text, name, library, files, model)
     fmu = build_fmu(model or name, sources, compiler=compiler, platforms=platforms, progress=progress)
     write_files({out: fmu.read_bytes()})
     return out

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 NEUTRAL_PER_S = 1e-6
 """A mode that grows or decays more slowly takes over ten days to show."""
-_SWING_BAND_HZ = (0.1, 4.0)
+_SWING_BAND_HZ = (0.15, 5.0)
 _SWING_STATES = (".angle", ".omega", ".pFiltered")
 _SWING_SHARE = 0.35
 _LISTED_STATES = 5
@@ -59,10 +59,10 @@ class Spectrum:
         """Modes that neither grow nor decay."""
         return [self._mode(*value)[0] for value in self._values if abs(value[0].real) <= NEUTRAL_PER_S]
 
-    def least_damped(self) -> Mode | None:
-        """Among the modes that are not neutral."""
-        moving = [value for value in self._values if abs(value[0].real) > NEUTRAL_PER_S]
-        return self._mode(*max(moving, key=lambda v: (v[0].real / abs(v[0]), v[0].real)))[0] if moving else None
+    def least_damped(self, below_hz: float) -> Mode | None:
+        """Among the oscillations below a frequency."""
+        slow = [value for value in self._values if NEUTRAL_PER_S < value[0].imag < 2 * np.pi * below_hz]
+        return self._mode(*max(slow, key=lambda v: v[0].real / abs(v[0])))[0] if slow else None
 
     def electromechanical(self) -> list[Mode]:
         """Swings of the units against each other, the least damped first."""
