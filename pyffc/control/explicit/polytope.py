@@ -11,6 +11,7 @@ from pyffc.prediction.linear import Array
 
 THICKNESS = 1e-9
 """A vertex this close to a plane lies in it, and a polytope this thin is flat."""
+_TOUCHING = 1e-12
 _WELL_INSIDE = 1e-4
 
 
@@ -67,8 +68,12 @@ def intersect(halfspaces: Array, guess: Array) -> tuple[Polytope, NDArray[np.int
         hull = HalfspaceIntersection(-halfspaces, inside[:-1])
     except QhullError:  # too nearly degenerate to merge facets: joggle instead
         hull = HalfspaceIntersection(-halfspaces, inside[:-1], qhull_options="QJ")
+    vertices = np.column_stack([hull.intersections, np.ones(len(hull.intersections))])
     touched = hull.dual_facets
-    incidence = np.zeros((len(touched), len(halfspaces)), dtype=np.float32)
-    incidence[[v for v, faces in enumerate(touched) for _ in faces], [f for faces in touched for f in faces]] = 1
+    incidence = np.zeros((len(touched), len(halfspaces)), dtype=bool)
+    incidence[[v for v, faces in enumerate(touched) for _ in faces], [f for faces in touched for f in faces]] = True
     facets = np.flatnonzero(incidence.any(axis=0))
-    return Polytope(np.column_stack([hull.intersections, np.ones(len(touched))]), incidence[:, facets]), facets
+    # Qhull may give a vertex on many facets twice, each time with some of them. Twins would hide each other's edges.
+    incidence = incidence[:, facets] | (vertices @ halfspaces[facets].T < _TOUCHING)
+    single = list({faces.tobytes(): v for v, faces in enumerate(incidence)}.values())
+    return Polytope(vertices[single], incidence[single].astype(np.float32)), facets
