@@ -33,6 +33,10 @@ def _scope(result: SweepResult) -> str:
     ) + f" Limits {nominal_hz - deviation_hz:g} to {nominal_hz + deviation_hz:g} Hz." * (not varied)
 
 
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _ratio(value: float | None) -> str:
     return "" if value is None else f"{value:.2f}"
 
@@ -129,9 +133,9 @@ def _tally_blocks(result: SweepResult) -> list[page.Html]:
             ),
             [
                 (
-                    "" if i else group,
+                    "" if i else _unbroken(group),
                     name,
-                    _held(score, tally),
+                    _unbroken(_held(score, tally)),
                     score.held_overloaded,
                     _ratio(score.median_effort_ratio),
                     _ratio(score.ratio_of_median_efforts),
@@ -149,7 +153,10 @@ def _map_note(result: SweepResult) -> str:
     sweep = result.study["sweep"]
     shared = "draws" in sweep or len(varied_axes(result)) > (1 if "largest_loss" in sweep else 2)
     starred = sweep["tuning_buses"] and "bus" in map_axes(result)
-    return " A cell shows the worst of its scenarios." * shared + " A star marks a tuning bus." * bool(starred)
+    return (
+        " A cell shows the worst of its scenarios, and is white if it has none." * shared
+        + " A star marks a tuning bus." * bool(starred)
+    )
 
 
 def _product_blocks(result: SweepResult) -> list[page.Html]:

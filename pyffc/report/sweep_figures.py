@@ -30,7 +30,7 @@ _NO_HELP, _HELD, _BEYOND, _NOT_HELD, _WORSE, _NO_ANSWER = range(len(_KINDS))
 _DEVIATION = LinearSegmentedColormap.from_list(
     "deviation", [(0, "#F2F8FC"), (0.5, "#3A96CF"), (0.5001, "#FBD98C"), (0.75, "#E07B00"), (1, "#7A1712")]
 )
-_GOODNESS = LinearSegmentedColormap.from_list("goodness", ["#F09A1E", "#F7EBD3", "#BFDDF0", "#4BA3D8"])
+_GOODNESS = LinearSegmentedColormap.from_list("goodness", ["#EE8A1A", "#F5DF6E", "#9AD6C0", "#4A9FDB"])
 _BANDS = 8
 _MOST_LEVELS = 30
 _MOST_TICKS = 40
@@ -211,7 +211,9 @@ def _draw_network(
     area = 330 if len(positions) <= 15 else 125 if numbered else 22
 
     def dots(buses: Sequence[int], **style: Any) -> Any:
-        return axes.scatter(*np.reshape([positions[bus] for bus in buses], (-1, 2)).T, **{"s": area} | style)
+        return axes.scatter(
+            *np.reshape([positions[bus] for bus in buses], (-1, 2)).T, clip_on=False, **{"s": area} | style
+        )
 
     ends = [(positions[branch.from_bus], positions[branch.to_bus]) for branch in case.branches]
     axes.add_collection(LineCollection(ends, colors=page.MUTED_COLOUR, linewidths=0.9, zorder=1))
@@ -222,6 +224,6 @@ def _draw_network(
     swept = dots(list(values.index), c=values.to_numpy(float), **style)
     for bus, place in positions.items() if numbered else ():
         axes.text(*place, str(bus), ha="center", va="center_baseline", size=9 if area > 200 else 6, zorder=5)
-    axes.margins(0.08)
+    axes.margins(0.1)
     axes.set_axis_off()
     return swept

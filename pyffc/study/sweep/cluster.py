@@ -1,22 +1,25 @@
 """Runs on a Dask cluster. Each Dask worker keeps a `Crew`, so a run that crashes ends a child and not the worker."""
 
+import logging
 import socket
 import threading
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
+from weakref import WeakSet
 
-from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker
+from distributed.comm import CommClosedError
 
 from pyffc.errors import InputError, PyffcError
 from pyffc.study.sweep.outcome import Outcome
-from pyffc.study.sweep.processes import Backend, Crew
+from pyffc.study.sweep.processes import Backend, Crew, Dismissed
 from pyffc.study.sweep.shipment import Shipment, software
 
 _CONNECT_TIMEOUT_S = 10
-_LOST = "the connection to the scheduler was lost"
+_LOST = "the connection to the scheduler was lost; a sweep with a folder resumes from its finished runs"
 
 
 class _Delivery(WorkerPlugin):
@@ -50,7 +53,11 @@ class _Delivery(WorkerPlugin):
 def _run(delivery: str, settings: dict[str, Any]) -> Outcome:
     worker: Any = get_worker()
     try:
+        if delivery not in worker.plugins:
+            raise PyffcError("it was not sent the FMU")
         return worker.plugins[delivery].crew().run(settings)
+    except Dismissed:  # this worker is leaving the cluster
+        raise Reschedule from None
     except PyffcError as error:
         raise PyffcError(f"Dask worker {worker.address} on {socket.gethostname()}: {error}") from None
 
@@ -60,29 +67,62 @@ def _collect(future: Any) -> Outcome:
         return future.result()
     except KilledWorker:
         return Outcome("crashed", message="Every Dask worker that was given this run died.")
-    except (CancelledError, OSError):
+    except (CancelledError, CommClosedError):
         raise PyffcError(_LOST) from None
+    except PyffcError:
+        raise
+    except Exception as error:  # `_run` lets no fault of a run through
+        raise _refusal(error) from None
 
 
-def _connect(address: str) -> Client:
+def _refusal(error: Exception) -> PyffcError:
+    cause = str(error).partition("\n")[0].partition(". ")[0][:200]
+    return PyffcError(
+        f"the cluster cannot run the sweep ({type(error).__name__}: {cause}); "
+        "its scheduler and its workers need the same pyffc and Dask as this machine"
+    )
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Client]:
     try:
-        return Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (ValueError, TypeError, OverflowError) as error:
         raise InputError(f"scheduler: '{address}' is not an address such as tcp://127.0.0.1:8786: {error}") from None
     except OSError:
         raise PyffcError(f"no Dask scheduler answered at {address} within {_CONNECT_TIMEOUT_S} s") from None
 
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        """Dask logs one when the scheduler goes away, which the sweep's own error says already."""
+        return not record.exc_info
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(has_no_traceback)
+    try:
+        yield client
+    finally:
+        client.close()
+        log.removeFilter(has_no_traceback)
+
 
 @contextmanager
 def dask_backend(shipment: Shipment, scheduler: str | Client) -> Iterator[Backend]:
     """A client of the caller's own, such as one with TLS, is left open."""
-    client = _connect(scheduler) if isinstance(scheduler, str) else scheduler
+    connection = _connected(scheduler) if isinstance(scheduler, str) else nullcontext(scheduler)
+    with connection as client, _delivered(shipment, client) as backend:
+        yield backend
+
+
+@contextmanager
+def _delivered(shipment: Shipment, client: Client) -> Iterator[Backend]:
     name = f"pyffc-{uuid.uuid4().hex}"
+    futures: WeakSet[Any] = WeakSet()
 
     def submit(settings: dict[str, Any]) -> Any:
         if client.status != "running":
             raise PyffcError(_LOST)
-        return client.submit(_run, name, settings, key=f"pyffc-{uuid.uuid4().hex}")
+        futures.add(future := client.submit(_run, name, settings, key=f"pyffc-{uuid.uuid4().hex}"))
+        return future
 
     def slots() -> int:
         try:
@@ -94,14 +134,10 @@ def dask_backend(shipment: Shipment, scheduler: str | Client) -> Iterator[Backen
         try:
             client.register_plugin(_Delivery(shipment), name=name)
         except Exception as error:  # whatever went wrong on the other side
-            raise PyffcError(
-                f"the cluster did not take the sweep ({type(error).__name__}: {error}); "
-                "its workers need the same pyffc and Dask as this machine"
-            ) from None
+            raise _refusal(error) from None
         yield Backend(submit, _collect, slots)
     finally:
         if client.status == "running":
             with suppress(Exception):
+                client.cancel(list(futures))
                 client.unregister_worker_plugin(name)
-        if client is not scheduler:
-            client.close()

@@ -51,6 +51,11 @@ class Plan:
                 settings[key] = value
         return settings
 
+    def resolved_controllers(self) -> dict[str, dict[str, Any]]:
+        """Each controller with every default, as in the first scenario."""
+        studies = {name: self.study.changed(self.settings(self.scenarios[0], name)) for name in self.controllers}
+        return {name: s.file.controller.model_dump(mode="json", exclude_none=True) for name, s in studies.items()}
+
     def samples(self) -> list[tuple[str, dict[str, Any]]]:
         """The settings of a few runs that between them meet every controller and every listed value."""
         first = self.scenarios[0]
@@ -189,6 +194,9 @@ def _check_tuning_buses(plan: Plan, where: str) -> None:
 
 
 def _check_samples(plan: Plan, where: str) -> None:
+    used = {key for name in plan.controllers for key in plan.settings(plan.scenarios[0], name)}
+    if idle := [key for key in plan.sweep.parameters if key not in used]:
+        raise InputError(f"{where}: parameters: {idle[0]:.100}: no controller of the sweep uses it")
     for label, settings in plan.samples():
         try:
             vary(plan.study, settings)

@@ -37,6 +37,10 @@ class Backend(NamedTuple):
     """How many runs can go on at once, at present."""
 
 
+class Dismissed(Exception):
+    """The crew was closed before the run ended."""
+
+
 class _Died(Exception):
     """The process has gone; the text says how."""
 
@@ -126,7 +130,7 @@ class Crew:
         self._closed = False
 
     def run(self, settings: dict[str, Any]) -> Outcome:
-        """Raises only where no run could work."""
+        """Raises `PyffcError` only where no run could work."""
         for _ in range(_ATTEMPTS):
             with self._process() as process:
                 try:
@@ -135,6 +139,8 @@ class Crew:
                     process.ready = True
                     return process.ask(settings, self._timeout_s)
                 except _Died as death:
+                    if self._closed:
+                        raise Dismissed from None
                     cause = str(death)
                     if process.ready and isinstance(death, _TimedOut):
                         return Outcome("timed_out", message=f"The run {cause}; sweep.timeout_s sets that time.")
@@ -146,7 +152,7 @@ class Crew:
     def _process(self) -> Iterator[_Process]:
         with self._lock:
             if self._closed:
-                raise PyffcError("the sweep has ended")
+                raise Dismissed
             while self._idle and not self._idle[-1].alive:
                 self._idle.pop().close()
             process = self._idle.pop() if self._idle else _Process(Path(self._folder.name))

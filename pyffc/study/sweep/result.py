@@ -21,7 +21,7 @@ class SweepResult:
     largest_loss: pd.DataFrame | None = field(repr=False)
     """After a search, a row for each scenario and controller."""
     tally: dict[str, Tally]
-    """By "all", "tuning" and "other" buses. Empty after a search, or without the controllers "none" and "centralized"."""
+    """By "all", "tuning" and "other" buses. Empty after a search, and without "none" and "centralized"."""
     axes: tuple[str, ...]
     """The columns that describe a scenario."""
     case: Case = field(repr=False)

@@ -78,8 +78,9 @@ def _single_value(value: Any) -> Any:
     return value
 
 
-def _form(value: Any) -> str:
-    return "range" if isinstance(value, Mapping | Range) else "word" if isinstance(value, str) else "list"
+def _form(value: Any) -> str | None:
+    forms = {"range": Mapping | Range, "list": list | tuple, "word": str}
+    return next((form for form, kinds in forms.items() if isinstance(value, kinds)), None)
 
 
 def _either(forms: str) -> Discriminator:
