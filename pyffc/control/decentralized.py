@@ -1,5 +1,6 @@
 """One converter's controller. It sees that converter's own signals and nothing else."""
 
+import math
 import time
 from typing import Protocol
 
@@ -9,12 +10,14 @@ from pyffc.control.recovery import RecoveryControl
 from pyffc.control.settings import Controller
 from pyffc.control.trigger import Trigger
 
+_ARRIVED_PU = 1e-6
+
 
 class Estimator(Protocol):
     wait_s: float
     """From an alarm to the first estimate."""
     settles_s: float
-    """From the first estimate to the one worth reporting."""
+    """From an alarm to the estimate worth reporting."""
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
         """Take in a sample, and the setpoint that held since the last one."""
@@ -22,7 +25,7 @@ class Estimator(Protocol):
     def alarm(self) -> bool:
         """Whether an idle controller should start."""
 
-    def estimate(self, setpoint_pu: float) -> tuple[float, float, float]:
+    def estimate(self) -> tuple[float, float, float]:
         """The grid's frequency deviation and its lagged value in Hz, and the disturbance in MW."""
 
 
@@ -34,30 +37,37 @@ class DecentralizedController:
         self._estimator = estimator
         self._trigger = Trigger(settings)
         self._recovery = RecoveryControl(problem.converter, settings.recovery) if settings.recovery.enabled else None
-        self._setpoint_pu = 0.0
+        # A step makes a droop converter's frequency jump, and then swing back past the limit that it defends.
+        smooths = settings.smooth_setpoint and problem.converter.jump_hz_pu
+        self._smoothing_rad_s = problem.converter.filter_rad_s if smooths else 0.0
+        self._time_s = self._wanted_pu = self._applied_pu = 0.0
 
     def step(self, seen: LocalMeasurement) -> float:
         """The whole offset of the setpoint until the next sample, in pu."""
-        trigger, estimator = self._trigger, self._estimator
-        estimator.update(seen, self._setpoint_pu)
+        log, trigger, estimator = self.log, self._trigger, self._estimator
+        estimator.update(seen, self._applied_pu)
         if not trigger.active and estimator.alarm():
             trigger.start(seen.time_s + estimator.wait_s)
-            self.log.started_s.append(seen.time_s)
-        if trigger.active and trigger.move_due(seen.time_s, seen.deviation_hz, seen.deviation_hz):
-            self._setpoint_pu += self._move(seen)
+            log.started_s.append(seen.time_s)
+        if trigger.active:
+            if seen.time_s <= log.started_s[0] + estimator.settles_s + CLOCK_TOLERANCE_S:
+                log.estimate_mw = estimator.estimate()[2]
+            if trigger.move_due(seen.time_s, seen.deviation_hz, seen.deviation_hz):
+                self._wanted_pu += self._move(seen)
         if self._recovery:
-            self._setpoint_pu = self._recovery.adjust(seen, self._setpoint_pu, trigger.active)
-        return self._setpoint_pu
+            self._wanted_pu = self._recovery.adjust(seen, self._wanted_pu, trigger.active)
+        lag_pu = self._applied_pu - self._wanted_pu
+        lag_pu *= math.exp(-self._smoothing_rad_s * (seen.time_s - self._time_s)) if self._smoothing_rad_s else 0.0
+        self._time_s, self._applied_pu = seen.time_s, self._wanted_pu + (lag_pu if abs(lag_pu) > _ARRIVED_PU else 0.0)
+        return self._applied_pu
 
     def _move(self, seen: LocalMeasurement) -> float:
-        log, estimator = self.log, self._estimator
-        deviation_hz, lagged_hz, disturbance_mw = estimator.estimate(self._setpoint_pu)
-        if seen.time_s <= log.started_s[0] + estimator.wait_s + estimator.settles_s + CLOCK_TOLERANCE_S:
-            log.estimate_mw = disturbance_mw
+        log = self.log
+        deviation_hz, lagged_hz, disturbance_mw = self._estimator.estimate()
         # The other converters are taken to act as this one does.
-        deficit_pu = disturbance_mw / self._fleet_mw - self._setpoint_pu
+        deficit_pu = disturbance_mw / self._fleet_mw - self._wanted_pu
         begun = time.perf_counter()
-        move_pu = self._law.first_move(Situation(deviation_hz, lagged_hz, deficit_pu, self._setpoint_pu, seen.soc))
+        move_pu = self._law.first_move(Situation(deviation_hz, lagged_hz, deficit_pu, self._wanted_pu, seen.soc))
         log.solve_ms.append(1000 * (time.perf_counter() - begun))
         log.outside_law = self._law.outside
         if move_pu is None:

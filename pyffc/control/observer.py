@@ -66,7 +66,7 @@ def _filter(grid: CoiModel, sample_s: float, doubts: Doubts) -> tuple[Array, Arr
 
 
 class Observer:
-    wait_s = 0.0
+    wait_s = 0.2
     settles_s = ESTIMATE_AGE_S
 
     def __init__(
@@ -78,7 +78,8 @@ class Observer:
         self._lead_rad_pu = problem.converter.rating_mw / stiffness_mw_rad
         self._state = np.zeros(6)
         self._age = len(self._gains) - 1
-        self._own_angle_rad = self._time_s = self._smooth_hz = self._support_mw = 0.0
+        self._own_angle_rad = self._time_s = self._smooth_hz = self._support_mw = self._setpoint_pu = 0.0
+        self._sample_s = sample_s
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
         converter = self._problem.converter
@@ -89,7 +90,12 @@ class Observer:
         others_rad = self._own_angle_rad - self._lead_rad_pu * (seen.power_pu - converter.scheduled_pu)
 
         # The other converters are taken to act alike; where they do not, the imbalance takes up the difference.
-        self._support_mw = setpoint_pu * self._problem.fleet_mw
+        # A jump of the frequency with the setpoint is an impulse of power, since the power filter gives it inertia.
+        impulse_pu_s = (
+            converter.jump_hz_pu / converter.droop_hz_pu * (setpoint_pu - self._setpoint_pu) / converter.filter_rad_s
+        )
+        self._setpoint_pu = setpoint_pu
+        self._support_mw = (setpoint_pu + impulse_pu_s / self._sample_s) * self._problem.fleet_mw
         state = self._a @ self._state + self._b * self._support_mw
         surprise_rad = others_rad - state[ANGLE] - state[SWING]
         if self._age < len(self._gains) - 1:
@@ -100,11 +106,11 @@ class Observer:
 
     def alarm(self) -> bool:
         grid = self._problem.grid
-        deviation_hz, lagged_hz, disturbance_mw = self.estimate(0.0)
-        response_mw = grid.fast_mw_hz * (lagged_hz - deviation_hz) - grid.steady_mw_hz * lagged_hz
+        deviation_hz, lagged_hz, disturbance_mw = self.estimate()
+        response_mw = grid.response_mw(deviation_hz, lagged_hz)
         rocof_hz_s = (self._support_mw + response_mw - disturbance_mw) / grid.inertia_mws_hz
         return abs(rocof_hz_s) > self._deadband_hz_s or abs(deviation_hz) > self._problem.tuning.deviation_hz
 
-    def estimate(self, setpoint_pu: float) -> tuple[float, float, float]:
+    def estimate(self) -> tuple[float, float, float]:
         state = self._state.tolist()
         return state[DEVIATION], state[LAGGED], state[PULL] * self._problem.grid.inertia_mws_hz

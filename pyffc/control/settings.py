@@ -71,6 +71,8 @@ class Controller(Table):
     """RoCoF that starts the controller. Centralized control starts at the imbalance that would cause it."""
     estimate_window_s: PositiveFloat = 0.01
     """Time over which the first RoCoF is averaged."""
+    smooth_setpoint: bool = True
+    """Pass a decentralized controller's setpoint through the power filter; false applies steps, as in the paper."""
     feedback_s: PositiveFloat = 0.3
     """Time constant with which the measured frequency corrects the model that runs on the RoCoF estimate."""
     release_hz_s: PositiveFloat = 0.02

@@ -34,6 +34,10 @@ class CoiModel:
     def damping_ratio(self) -> float:
         return (1 / self.turbine_s + self.fast_mw_hz / self.inertia_mws_hz) / (2 * self.natural_frequency_rad_s)
 
+    def response_mw(self, deviation_hz: float, lagged_hz: float) -> float:
+        """What droops, governors and loads supply in this state."""
+        return self.fast_mw_hz * (lagged_hz - deviation_hz) - self.steady_mw_hz * lagged_hz
+
     def matrices(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """A and B for the state (Δf, Δf lagged by T), both in Hz, and the input Δp in MW."""
         m, t = self.inertia_mws_hz, self.turbine_s
