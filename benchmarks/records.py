@@ -1,7 +1,7 @@
 """Time and memory to read a month of 1 s samples, against plain pandas, and the time of a fit.
 
-Run as `python benchmarks/records.py [--days N]` on Linux or macOS. Each reading is made in a process of its own, and its
-time is CPU time without the imports. Plain pandas is told the separator, the decimal mark and the time format.
+Run as `python benchmarks/records.py [--days N]` on Linux or macOS. Each reading is made in a process of its own, and
+its time is CPU time without the imports. Plain pandas is told the separator, the decimal mark and the time format.
 """
 
 import argparse
