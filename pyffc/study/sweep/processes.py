@@ -22,6 +22,8 @@ from pyffc.study.sweep.outcome import ANSWER_MARK, Outcome
 from pyffc.study.sweep.shipment import Shipment
 
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# Collecting garbage during the imports would add a sixth to their time.
+_START = "import gc; gc.disable(); from pyffc.study.sweep.worker import serve; gc.freeze(); gc.enable(); serve()"
 _START_TIMEOUT_S = 600
 _ATTEMPTS = 2  # a process that was killed from outside says nothing about its run
 
@@ -55,7 +57,7 @@ class _Process:
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115, closed in close()
         self._child: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pyffc.study.sweep.worker", str(folder)],
+            [sys.executable, "-P", "-c", _START, str(folder)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

@@ -1,7 +1,7 @@
-"""A worker process: `python -m pyffc.study.sweep.worker FOLDER` runs the settings that reach its standard input.
+"""A worker process, which runs the settings that reach its standard input.
 
-FOLDER holds an unpacked shipment, whose FMU is native code. The first answer is None, or the reason why no run can
-work here; each later one is an `Outcome`.
+Its argument is the folder of an unpacked shipment, whose FMU is native code. Its first answer is None, or the reason
+why no run can work here; each later one is an `Outcome`.
 """
 
 import os
@@ -77,7 +77,8 @@ def _listen(channel: IO[bytes], orders: queue.SimpleQueue) -> None:
     os._exit(0)
 
 
-def _serve(folder: Path) -> None:
+def serve() -> None:
+    folder = Path(sys.argv[1])
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what an FMU or a solver prints must not mix with the answers
@@ -91,7 +92,3 @@ def _serve(folder: Path) -> None:
             outgoing.flush()
             answer = _run(study, orders.get(timeout=_IDLE_S))
     os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))
