@@ -9,6 +9,7 @@ from pyffc.control.interface import CLOCK_TOLERANCE_S, ESTIMATE_AGE_S, ControlLo
 from pyffc.control.problem import Tuning
 from pyffc.control.recovery import RecoveryControl
 from pyffc.control.settings import Controller, Limits
+from pyffc.control.smoothing import Smoothing
 from pyffc.control.trigger import Trigger
 from pyffc.control.wide_area import WideAreaEstimator
 from pyffc.grid.case import Case
@@ -28,11 +29,12 @@ class CentralizedController:
         self._threshold_mw = settings.deadband_hz_s * coi_model(case).inertia_mws_hz * settings.inertia_scale
         self._answered_mw = 0.0
         self._setpoints_pu = np.zeros(len(case.converters))
-        self._recoveries = [
-            RecoveryControl(converter_model(case, flow, unit), settings.recovery)
-            for unit in case.converters
-            if settings.recovery.enabled
-        ]
+        converters = [converter_model(case, flow, unit) for unit in case.converters]
+        self._recoveries = [RecoveryControl(c, settings.recovery) for c in converters if settings.recovery.enabled]
+        self._smoothings = [Smoothing(c, settings.smooth_setpoint) for c in converters]
+        if settings.smooth_setpoint:  # with a smoothed setpoint, droop is the same as a virtual machine
+            virtual = tuple(unit.model_copy(update={"outer_loop": "vsm"}) for unit in case.converters)
+            self._case = case.model_copy(update={"converters": virtual})
         self._adopt_topology(np.ones(len(case.units) + len(case.branches), dtype=bool))
 
     def _adopt_topology(self, closed: np.ndarray) -> None:
@@ -73,7 +75,9 @@ class CentralizedController:
             unit = len(self._case.machines) + i
             own = LocalMeasurement(time_s, seen.deviation_hz[unit], seen.power_pu[unit], seen.soc[i])
             self._setpoints_pu[i] = self._recoveries[i].adjust(own, self._setpoints_pu[i], trigger.active)
-        return self._setpoints_pu.copy()
+        for i in self._converters:
+            self._smoothings[i].follow(time_s, self._setpoints_pu[i])
+        return np.array([smoothing.applied_pu for smoothing in self._smoothings])
 
     def _move(self, problem: CentralizedProblem, time_s: float, seen: GridMeasurement) -> None:
         begun = time.perf_counter()

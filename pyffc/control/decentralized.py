@@ -1,6 +1,5 @@
 """One converter's controller. It sees that converter's own signals and nothing else."""
 
-import math
 import time
 from typing import Protocol
 
@@ -8,9 +7,8 @@ from pyffc.control.decentralized_problem import DecentralizedProblem, Law, Situa
 from pyffc.control.interface import CLOCK_TOLERANCE_S, ControlLog, LocalMeasurement
 from pyffc.control.recovery import RecoveryControl
 from pyffc.control.settings import Controller
+from pyffc.control.smoothing import Smoothing
 from pyffc.control.trigger import Trigger
-
-_ARRIVED_PU = 1e-6
 
 
 class Estimator(Protocol):
@@ -37,15 +35,13 @@ class DecentralizedController:
         self._estimator = estimator
         self._trigger = Trigger(settings)
         self._recovery = RecoveryControl(problem.converter, settings.recovery) if settings.recovery.enabled else None
-        # A step makes a droop converter's frequency jump, and then swing back past the limit that it defends.
-        smooths = settings.smooth_setpoint and problem.converter.jump_hz_pu
-        self._smoothing_rad_s = problem.converter.filter_rad_s if smooths else 0.0
-        self._time_s = self._wanted_pu = self._applied_pu = 0.0
+        self._smoothing = Smoothing(problem.converter, settings.smooth_setpoint)
+        self._wanted_pu = 0.0
 
     def step(self, seen: LocalMeasurement) -> float:
         """The whole offset of the setpoint until the next sample, in pu."""
         log, trigger, estimator = self.log, self._trigger, self._estimator
-        estimator.update(seen, self._applied_pu)
+        estimator.update(seen, self._smoothing.applied_pu)
         if not trigger.active and estimator.alarm():
             trigger.start(seen.time_s + estimator.wait_s)
             log.started_s.append(seen.time_s)
@@ -56,10 +52,7 @@ class DecentralizedController:
                 self._wanted_pu += self._move(seen)
         if self._recovery:
             self._wanted_pu = self._recovery.adjust(seen, self._wanted_pu, trigger.active)
-        lag_pu = self._applied_pu - self._wanted_pu
-        lag_pu *= math.exp(-self._smoothing_rad_s * (seen.time_s - self._time_s)) if self._smoothing_rad_s else 0.0
-        self._time_s, self._applied_pu = seen.time_s, self._wanted_pu + (lag_pu if abs(lag_pu) > _ARRIVED_PU else 0.0)
-        return self._applied_pu
+        return self._smoothing.follow(seen.time_s, self._wanted_pu)
 
     def _move(self, seen: LocalMeasurement) -> float:
         log = self.log

@@ -25,14 +25,18 @@ class Doubts:
     """What the filter takes to be uncertain, as standard deviations."""
 
     swing_hz: float = 1.0
-    swing_damping: float = 0.2
-    measurement_rad: float = 0.005
-    angle_drift: float = 0.01
-    pull_drift: float = 0.3
-    swing_drift: float = 0.5
+    swing_damping: float = 0.6
+    measurement_rad: float = 0.003
+    angle_drift: float = 0.025
+    pull_drift: float = 0.1
+    swing_drift: float = 0.9
     event_angle_rad: float = 0.1
-    event_pull_hz_s: float = 1.5
+    event_pull_hz_s: float = 1.0
     event_swing_rad: float = 0.1
+    blind_s: float = 0.2
+    jump: float = 0.0
+    allowance: float = 0.0
+    caution: float = 0.0
     event_surprise_rad: float = 0.005
 
 
@@ -54,7 +58,10 @@ def _filter(grid: CoiModel, sample_s: float, doubts: Doubts) -> tuple[Array, Arr
     seen[[ANGLE, SWING]] = 1.0
     drift = np.diag([doubts.angle_drift, 0, 0, doubts.pull_drift, 0, doubts.swing_drift]) ** 2 * sample_s
     # An event shifts the angle at once, changes the imbalance, and lets the neighbours swing away from rest.
-    covariance = np.diag([doubts.event_angle_rad, 0, 0, doubts.event_pull_hz_s, 0, 0]) ** 2
+    covariance = np.diag([doubts.event_angle_rad, 0, 0, 0, 0, 0]) ** 2
+    event = np.array([-doubts.jump, 0, 0, 1, 0, 0]) * doubts.event_pull_hz_s
+    covariance += np.outer(event, event)
+    spread = []
     from_rest = np.zeros(6)
     from_rest[[ANGLE, SWING]] = doubts.event_swing_rad, -doubts.event_swing_rad
     covariance += np.outer(from_rest, from_rest)
@@ -62,11 +69,12 @@ def _filter(grid: CoiModel, sample_s: float, doubts: Doubts) -> tuple[Array, Arr
     for gain in gains:
         gain[:] = covariance @ seen / (seen @ covariance @ seen + doubts.measurement_rad**2)
         covariance = a @ (covariance - np.outer(gain, seen @ covariance)) @ a.T + drift
-    return a, b[:, 0], gains
+        spread.append(np.sqrt(covariance[PULL, PULL]))
+    return a, b[:, 0], gains, spread
 
 
 class Observer:
-    wait_s = 0.2
+    wait_s = 0.0
     settles_s = ESTIMATE_AGE_S
 
     def __init__(
@@ -74,7 +82,7 @@ class Observer:
     ) -> None:
         self._problem = problem
         self._deadband_hz_s = settings.deadband_hz_s
-        self._a, self._b, self._gains = _filter(problem.grid, sample_s, DOUBTS)
+        self._a, self._b, self._gains, self._spread = _filter(problem.grid, sample_s, DOUBTS)
         self._lead_rad_pu = problem.converter.rating_mw / stiffness_mw_rad
         self._state = np.zeros(6)
         self._age = len(self._gains) - 1
@@ -105,6 +113,8 @@ class Observer:
         self._state = state + self._gains[self._age] * surprise_rad
 
     def alarm(self) -> bool:
+        if (self._age + 1.5) * self._sample_s < DOUBTS.blind_s:
+            return False
         grid = self._problem.grid
         deviation_hz, lagged_hz, disturbance_mw = self.estimate()
         response_mw = grid.response_mw(deviation_hz, lagged_hz)
@@ -113,4 +123,10 @@ class Observer:
 
     def estimate(self) -> tuple[float, float, float]:
         state = self._state.tolist()
-        return state[DEVIATION], state[LAGGED], state[PULL] * self._problem.grid.inertia_mws_hz
+        return (
+            state[DEVIATION],
+            state[LAGGED],
+            state[PULL]
+            * self._problem.grid.inertia_mws_hz
+            * (1 + DOUBTS.allowance + DOUBTS.caution * (self._spread[self._age] - self._spread[-1])),
+        )

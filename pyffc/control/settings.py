@@ -33,7 +33,7 @@ class Recovery(Table):
 
 # Each scheme has one set of defaults, for every grid and event.
 _OBSERVER_DEFAULTS = {"horizon": 6, "margin_hz": 0.08, "rocof_cost": 0.0}
-_CENTRALIZED_DEFAULTS = {"margin_hz": 0.03, "checks_per_period": 5}
+_CENTRALIZED_DEFAULTS = {"margin_hz": 0.06, "frequency_cost": 10.0, "rocof_cost": 1.0, "checks_per_period": 5}
 
 
 class Controller(Table):
@@ -60,7 +60,7 @@ class Controller(Table):
     checks_per_period: Annotated[int, Field(ge=1, le=25)] = 1
     """Points in each period at which centralized control checks the frequency limit; 5 when it is chosen."""
     margin_hz: NonNegativeFloat = 0.05
-    """The controller aims this far inside the frequency limit; 0.03 when centralized, 0.08 with the observer."""
+    """The controller aims this far inside the frequency limit; 0.08 with the observer."""
     cost_growth: NonNegativeFloat = 0.25
     """A move k steps ahead costs 1 + k × this for each pu."""
     frequency_cost: PositiveFloat = 1000.0
@@ -72,7 +72,7 @@ class Controller(Table):
     estimate_window_s: PositiveFloat = 0.01
     """Time over which the first RoCoF is averaged."""
     smooth_setpoint: bool = True
-    """Pass a decentralized controller's setpoint through the power filter; false applies steps, as in the paper."""
+    """Pass each setpoint through the power filter; false applies steps, as in the paper."""
     feedback_s: PositiveFloat = 0.3
     """Time constant with which the measured frequency corrects the model that runs on the RoCoF estimate."""
     release_hz_s: PositiveFloat = 0.02

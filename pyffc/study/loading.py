@@ -4,7 +4,6 @@ import copy
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -42,10 +41,7 @@ class Study:
     """`base_case` with the study's overrides."""
     changes: tuple[Change, ...]
     identified: CoiModel | None
-
-    @cached_property
-    def flow(self) -> PowerFlow:
-        return solve_power_flow(self.case)
+    flow: PowerFlow
 
     def changed(self, settings: Settings) -> "Study":
         """A copy with other values, such as `{"events.1.bus": 26}`. Files are read again only if their name changes."""
@@ -102,8 +98,9 @@ def _resolve(written: dict[str, Any], name: str, source: str, folder: Path, earl
             f"{source}: controller.model: identified on a {identified.frequency_hz:g} Hz grid, "
             f"but the case runs at {case.frequency_hz:g} Hz"
         )
+    flow = earlier.flow if earlier and earlier.case is case else solve_power_flow(case)
     changes = resolve_events(case, file.events, source)
-    return Study(name, source, folder, written, file, base_case, case, changes, identified)
+    return Study(name, source, folder, written, file, base_case, case, changes, identified, flow)
 
 
 def _apply(tables: Mapping[str, Any], settings: Settings, source: str) -> dict[str, Any]:
