@@ -54,8 +54,8 @@ class Bus(Table):
     """Held at a pv or slack bus; elsewhere the power flow's first guess."""
     angle_deg: float = 0.0
     """Held at the slack bus; elsewhere the power flow's first guess."""
-    load_mw: Annotated[float, _not_negative("a negative load")] = 0.0
-    """Active load at the power flow's voltage."""
+    load_mw: float = 0.0
+    """Active load at the power flow's voltage; a negative one is supplied as constant power."""
     load_mvar: float = 0.0
     """Reactive load at the power flow's voltage; positive is inductive."""
     shunt_mw: Annotated[float, _not_negative("a negative shunt conductance")] = 0.0
@@ -295,7 +295,7 @@ class Machine(Unit):
     tq02_s: PositiveFloat = 0.05
     """Subtransient open-circuit time constant, q axis."""
     saturation_10: NonNegativeFloat = 0.0
-    """S(1.0)."""
+    """S(1.0); 0 turns saturation off."""
     saturation_12: NonNegativeFloat = 0.0
     """S(1.2)."""
     exciter: Sexs | None = None

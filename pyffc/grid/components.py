@@ -125,7 +125,10 @@ def _machine(machine: Machine, inputs: Settings) -> Component:
     model, fields = _MACHINES[machine.model]
     controls = {"governor": machine.governor, "exciter": machine.exciter, "stabilizer": machine.stabilizer}
     parts = {role: _control(control) for role, control in controls.items() if control}
-    settings: Settings = {"SNom": machine.rating_mva, **inputs, **_pick(machine, fields), **parts}
+    constants = _pick(machine, fields)
+    if "s12" in constants and not machine.saturation_10:  # as in PSS/E, whose files often hold S(1.0) = 0, S(1.2) = 1
+        constants["s12"] = 0.0
+    settings: Settings = {"SNom": machine.rating_mva, **inputs, **constants, **parts}
     return Component(f"FFC.Machines.{model}", machine.name, settings, {"terminal": machine.bus})
 
 
