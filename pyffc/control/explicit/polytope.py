@@ -11,7 +11,8 @@ from pyffc.prediction.linear import Array
 
 THICKNESS = 1e-9
 """A vertex this close to a plane lies in it, and a polytope this thin is flat."""
-_TOUCHING = 1e-12
+_TOUCHING = 1e-11
+_PARALLEL = 1e-10
 _WELL_INSIDE = 1e-4
 
 
@@ -19,19 +20,26 @@ class Polytope(NamedTuple):
     vertices: Array
     incidence: NDArray[np.float32]
     """1 where a vertex (row) lies on a face (column). Floats, since their products are the quickest way to count."""
+    normals: Array
+    """Of the faces."""
 
     def split(self, plane: Array) -> tuple["Polytope", "Polytope"]:
         """The parts on the negative and on the positive side of a plane that passes through."""
-        vertices, incidence = self
+        vertices, incidence, normals = self
         height = vertices @ plane
         below, above = height < -THICKNESS, height > THICKNESS
         low, high = below.nonzero()[0], above.nonzero()[0]
-        # Two vertices span an edge if no third lies on all the faces that they share.
+        line_rank = normals.shape[1] - 1
         shared = incidence[low] @ incidence[high].T
-        i, j = (shared >= vertices.shape[1] - 2).nonzero()
+        i, j = (shared >= line_rank).nonzero()
         a, b = low[i], high[j]
         faces = incidence[a] * incidence[b]
+        # Two vertices span an edge if no third lies on all the faces that they share. If one does, it may be a twin
+        # made by rounding error, so the slower test decides: whether those faces meet in a line.
         edge = (faces @ incidence.T == shared[i, j][:, None]).sum(axis=1) == 2
+        if not edge.all():
+            singular = np.linalg.svd(faces[~edge][:, :, None] * normals, compute_uv=False)
+            edge[~edge] = singular[:, line_rank - 1] > _PARALLEL
         a, b = a[edge], b[edge]
         crossings = vertices[a] + (height[a] / (height[a] - height[b]))[:, None] * (vertices[b] - vertices[a])
 
@@ -41,7 +49,8 @@ class Polytope(NamedTuple):
         on[: len(vertices), -1] = ~(below | above)
         negative, positive = np.ones((2, len(points)), dtype=bool)
         negative[high] = positive[low] = False
-        return Polytope(points[negative], on[negative]), Polytope(points[positive], on[positive])
+        normals = np.concatenate([normals, plane[None, :-1]])
+        return Polytope(points[negative], on[negative], normals), Polytope(points[positive], on[positive], normals)
 
 
 def _chebyshev_centre(halfspaces: Array) -> Array:
@@ -73,7 +82,7 @@ def intersect(halfspaces: Array, guess: Array) -> tuple[Polytope, NDArray[np.int
     incidence = np.zeros((len(touched), len(halfspaces)), dtype=bool)
     incidence[[v for v, faces in enumerate(touched) for _ in faces], [f for faces in touched for f in faces]] = True
     facets = np.flatnonzero(incidence.any(axis=0))
-    # Qhull may give a vertex on many facets twice, each time with some of them. Twins would hide each other's edges.
+    # Qhull may give a vertex on many facets twice, each time with some of them.
     incidence = incidence[:, facets] | (vertices @ halfspaces[facets].T < _TOUCHING)
     single = list({faces.tobytes(): v for v, faces in enumerate(incidence)}.values())
-    return Polytope(vertices[single], incidence[single].astype(np.float32)), facets
+    return Polytope(vertices[single], incidence[single].astype(np.float32), halfspaces[facets, :-1]), facets

@@ -24,7 +24,8 @@ def section(table: LawTable, lagged_hz: float, setpoint_pu: float, soc: float) -
     corners = np.array(
         [(f, d, 1.0) for f in (lower.deviation_hz, upper.deviation_hz) for d in (lower.deficit_pu, upper.deficit_pu)]
     )
-    whole = Polytope(corners, np.array([[1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 1, 0], [0, 1, 0, 1]], dtype=np.float32))
+    on_side = np.array([[1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 1, 0], [0, 1, 0, 1]], dtype=np.float32)
+    whole = Polytope(corners, on_side, np.eye(2).repeat(2, axis=0))
     embed = np.array([[1, 0, 0], [0, 0, lagged_hz], [0, 1, 0], [0, 0, setpoint_pu], [0, 0, soc], [0, 0, 1]])
     lines, laws = np.reshape(table.planes, (-1, 6)) @ embed, np.array(table.laws) @ embed
     lines = np.vstack([lines, -lines[::-1]])  # so that the index ~p is the other side of p

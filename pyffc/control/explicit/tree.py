@@ -14,7 +14,7 @@ from pyffc.control.explicit.polytope import THICKNESS, Polytope
 from pyffc.prediction.linear import Array
 
 _MOST_CANDIDATES = 96
-_MOST_SAMPLED = 400
+_MOST_SAMPLED = 150
 
 Node = tuple[int, int, int]
 """A plane, then where to go on its negative side and on its other: a node's number, or ~n for law n."""
