@@ -9,6 +9,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import iterparse
 
 from pyffc import resources
 from pyffc.errors import InputError
@@ -110,10 +111,11 @@ def _summarize(fmu: Path, folder: Path) -> dict[str, Any]:
     from fmpy import read_model_description
 
     try:
-        description = read_model_description(folder, validate=False)
-        if description.fmiVersion != "2.0":
-            raise InputError(f"{fmu}: this is an FMI {description.fmiVersion} FMU, and only FMI 2.0 can be run")
-        return _summary(description)
+        with (folder / "modelDescription.xml").open("rb") as file:
+            version = next(iterparse(file, events=["start"]))[1].get("fmiVersion")
+        if version != "2.0":
+            raise InputError(f"{fmu}: this is an FMI {version} FMU, and only FMI 2.0 can be run")
+        return _summary(read_model_description(folder, validate=False))
     except InputError:
         raise
     except Exception as error:  # fmpy raises all kinds on a faulty description

@@ -11,7 +11,7 @@ from pyffc.fmu.graph import Graph, Pace, literal
 from pyffc.fmu.ode import Iteration, Ode
 from pyffc.fmu.operations import number
 from pyffc.fmu.sorting import column
-from pyffc.fmu.sparsity import factor_pattern
+from pyffc.fmu.sparsity import Pattern, factor_pattern
 
 CHUNKS_IN_A_FILE = 100
 _RUN_EVERY_STEP = {"derivatives", "jacobian", "outputs", "assertions", "loop_system", "follow_inputs"}
@@ -45,7 +45,9 @@ def generate(ode: Ode, guid: str) -> Code:
         "initial_unknowns": (ode.initialization.iteration.unknowns, Pace.ALWAYS),
         "seeds": (seeds, Pace.ALWAYS),
     }
-    results, tables = _results(ode, shown, seeds)
+    jacobian = ca.jacobian(ode.rhs, ode.x)
+    pattern = factor_pattern(ode.x.numel(), *jacobian.sparsity().get_triplet())
+    results, tables = _results(ode, shown, jacobian, seeds)
     sizes = {name: part.numel() for name, (part, _) in given.items()} | {n: part.numel() for n, part in results.items()}
     ends = itertools.accumulate(sizes.values())
     places = {name: range(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
@@ -61,18 +63,20 @@ def generate(ode: Ode, guid: str) -> Code:
     references |= {f"der({name})": place for name, place in zip(ode.state_names, places["derivatives"], strict=True)}
     hot = _files("hot", {name: chunks for name, chunks in bodies.items() if name in _RUN_EVERY_STEP})
     cold = _files("cold", {name: chunks for name, chunks in bodies.items() if name not in _RUN_EVERY_STEP})
-    cold["model.c"] = _callers(bodies) + _descriptor(ode, guid, graph.size, places, tables)
+    cold["model.c"] = _callers(bodies) + _descriptor(ode, guid, graph.size, places, pattern, tables)
     return Code(hot, cold, references)
 
 
-def _results(ode: Ode, shown: dict[str, list[Variable]], seeds: ca.SX) -> tuple[dict[str, ca.SX], dict[str, list[int]]]:
+def _results(
+    ode: Ode, shown: dict[str, list[Variable]], jacobian: ca.SX, seeds: ca.SX
+) -> tuple[dict[str, ca.SX], dict[str, list[int]]]:
     outputs = column([ode.values[variable.name] for variable in shown["outputs"]])
-    jacobian = ca.jacobian(ode.rhs, ode.x)
-    tables = dict(vars(factor_pattern(ode.x.numel(), *jacobian.sparsity().get_triplet())))
+    tables = {}
 
     def system(name: str, iteration: Iteration) -> ca.SX:
         matrix = ca.jacobian(iteration.residuals, iteration.unknowns)
         tables[f"{name}_row"], tables[f"{name}_column"] = matrix.sparsity().get_triplet()
+        tables[f"{name}_stage"] = iteration.stages()
         return column([iteration.residuals, *matrix.nonzeros()])
 
     nominals = column([number(1) if state.nominal is None else state.nominal for state in ode.having("state")])
@@ -111,7 +115,8 @@ def _callers(bodies: dict[str, list[str]]) -> str:
     for name, chunks in bodies.items():
         parts = [f"pyffc_{name}_{i}" for i in range(len(chunks))]
         text += "".join(f"void {part}(double *v);\n" for part in parts)
-        text += f"static void evaluate_{name}(double *v) {{ {' '.join(f'{p}(v);' for p in parts) or '(void)v;'} }}\n\n"
+        calls = " ".join(f"{part}(v);" for part in parts) or "(void)v;"
+        text += f"static void evaluate_{name}(double *v) {{ {calls} }}\n\n"
     return text
 
 
@@ -129,12 +134,17 @@ def _table(declaration: str, items: Iterable[object], spare: str = "0") -> str:
     return f"static const {declaration}[] = {{\n" + ",\n".join(lines) + "};\n"
 
 
-def _descriptor(ode: Ode, guid: str, size: int, places: dict[str, range], tables: dict[str, list[int]]) -> str:
+def _descriptor(
+    ode: Ode, guid: str, size: int, places: dict[str, range], pattern: Pattern, tables: dict[str, list[int]]
+) -> str:
     def span(name: str) -> str:
         return f"{{{places[name].start}, {len(places[name])}}}"
 
     def block(name: str) -> str:
         return f"{{{places[name].start}, {len(places[name])}, evaluate_{name}}}"
+
+    def implicit(name: str) -> str:
+        return f"{{{span(f'{name}_unknowns')}, {block(f'{name}_system')}, {name}_row, {name}_column, {name}_stage}}"
 
     fields = {
         "guid": _string(guid),
@@ -143,13 +153,13 @@ def _descriptor(ode: Ode, guid: str, size: int, places: dict[str, range], tables
         **{name: span(name) for name in ("states", "inputs", "parameters", "seeds")},
         **{name: f"evaluate_{name}" for name in ("follow_parameters", "follow_inputs")},
         **{name: block(name) for name in _BLOCKS.split()},
-        "initial": f"{{{span('initial_unknowns')}, {block('initial_system')}, initial_row, initial_column}}",
-        "loops": f"{{{span('loop_unknowns')}, {block('loop_system')}, loop_row, loop_column}}",
-        "pattern": f"{{{ode.x.numel()}, {len(places['jacobian'])}, order, row_start, column, place}}",
+        "initial": implicit("initial"),
+        "loops": implicit("loop"),
+        "pattern": "{" + ", ".join([*map(str, pattern.counts()), *vars(pattern)]) + "}",
         **{name: name for name in ("defaults", "state_names", "assertion_messages")},
     }
     return (
-        "".join(_table(f"int {name}", items) for name, items in tables.items())
+        "".join(_table(f"int {name}", items) for name, items in (vars(pattern) | tables).items())
         + _table("double defaults", map(literal, [*ode.u0, *ode.p0]))
         + _table("char *const state_names", map(_string, ode.state_names), '"time"')
         + _table("char *const assertion_messages", map(_string, ode.assertion_messages))

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import casadi as ca
@@ -11,7 +10,7 @@ import casadi as ca
 from pyffc.fmu.archive import GENERATION_TOOL
 from pyffc.fmu.equations import Variable
 from pyffc.fmu.ode import Ode
-from pyffc.fmu.sorting import column, incidence
+from pyffc.fmu.sorting import incidence
 
 DEFAULT_TOLERANCE = 1e-5
 """As in runtime/solver.h."""
@@ -47,7 +46,7 @@ def describe(ode: Ode, identifier: str, guid: str, references: Mapping[str, int]
             SubElement(listing, "File", name=name)
 
     states = ode.having("state")
-    derivatives = [_derivative(state) for state in states]
+    derivatives = [state.rate() for state in states]
     variables = ode.variables + derivatives
     if units := sorted({variable.unit for variable in variables if variable.unit and variable.type == "Real"}):
         SubElement(root, "UnitDefinitions").extend(Element("Unit", name=unit) for unit in units)
@@ -65,24 +64,6 @@ def describe(ode: Ode, identifier: str, guid: str, references: Mapping[str, int]
     root.append(_structure(ode, index, derivatives))
     indent(root)
     return tostring(root, encoding="UTF-8", xml_declaration=True)
-
-
-def _derivative(state: Variable) -> Variable:
-    unit = {"": "", "s": "1"}.get(state.unit, state.unit + ("/s" if "/" not in state.unit else ""))
-    if "/" in state.unit:
-        above, below = state.unit.split("/", 1)
-        unit = f"{above}/({below.strip('()')}.s)"
-    return replace(
-        state,
-        name=f"der({state.name})",
-        role="algebraic",
-        is_output=False,
-        unit=unit,
-        description=f"Time derivative of {state.name}",
-        nominal=None,
-        min=None,
-        max=None,
-    )
 
 
 def _scalar(variable: Variable, reference: int, start: float | None) -> Element:
@@ -128,7 +109,7 @@ def _structure(ode: Ode, index: Mapping[str, int], derivatives: Sequence[Variabl
     if outputs:
         section("Outputs", outputs, ode.value(*(variable.name for variable in outputs)))
     if derivatives:
-        section("Derivatives", derivatives, column([ode.rhs]))
+        section("Derivatives", derivatives, ode.rhs)
     initial = [*outputs, *derivatives, *(v for v in ode.variables if v.role in ("state", "calculated", "solved"))]
     if positions := sorted({index[variable.name] for variable in initial}):
         SubElement(structure, "InitialUnknowns").extend(Element("Unknown", index=str(i)) for i in positions)

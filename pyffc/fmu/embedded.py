@@ -35,11 +35,12 @@ def export(
         sources.write(folder / "documentation" / "modelica")
         description = describe(ode, identifier, guid, code.references, [path.name for path in c_files])
         (folder / "modelDescription.xml").write_bytes(description)
-        cold = [path for path in c_files if path.name in code.cold]
+        # Straight-line code gains nothing from -O2, which takes twice as long.
+        levels = {path: 0 if path.name in code.cold else 1 if path.name in code.hot else 2 for path in c_files}
         for platform, compiler in compilers.items():
             progress(f"Compiling for {platform}")
             library = folder / "binaries" / platform / (identifier + toolchain.LIBRARY_SUFFIXES[platform])
-            toolchain.compile_library(compiler, [path for path in c_files if path not in cold], cold, library)
+            toolchain.compile_library(compiler, levels, library)
         with zipfile.ZipFile(target, "w") as archive:
             for path in sorted(path for path in folder.rglob("*") if path.is_file()):
                 entry = zipfile.ZipInfo(path.relative_to(folder).as_posix())  # undated, so that builds are reproducible

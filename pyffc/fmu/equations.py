@@ -12,6 +12,7 @@ from pyffc.fmu import operations as op
 from pyffc.fmu.expressions import MOST_ELEMENTS, Assertion, Expressions, Node, Scope, variant
 from pyffc.fmu.frontend import Dae, Origin
 from pyffc.fmu.operations import Unsupported, Value
+from pyffc.fmu.pitfalls import refuse_misread, sizing_names
 
 Role = Literal["parameter", "calculated", "solved", "input", "state", "algebraic"]
 
@@ -50,6 +51,15 @@ class Variable:
     min: ca.SX = None
     max: ca.SX = None
 
+    def rate(self) -> "Variable":
+        """A state's derivative, as a variable of its own."""
+        above, _, below = self.unit.partition("/")
+        unit = f"{above}/({below.strip('()')}.s)" if below else above and f"{above}/s"
+        name, meaning = f"der({self.name})", f"Time derivative of {self.name}"
+        return Variable(
+            name, "algebraic", "Real", self.derivative, self.origin, False, unit, meaning, start=op.number(0)
+        )
+
 
 @dataclass(frozen=True)
 class Equation:
@@ -69,6 +79,7 @@ class FlatModel:
 
 
 def scalarize(dae: Dae) -> FlatModel:
+    refuse_misread(dae)
     return _Reader(dae).read()
 
 
@@ -82,12 +93,14 @@ class _Reader:
         self.declared: dict[int, list[Variable]] = {}
         self.values: dict[tuple[int, bool], Value] = {}
         self.pending: set[int] = set()
+        self.freezing = False
 
     def read(self) -> FlatModel:
         for name, entries in self.tables.items():
             if entries and name not in _READ | _NOT_NEEDED:
                 raise self.dae.refusal(self._origin(entries), _CONSTRUCTS.get(name, name.replace("_", " ")))
         numeric = [i for i, entry in enumerate(self.tables["variables"]) if self._type(entry)["scalar"] != "string"]
+        self._freeze(numeric)
         variables = [variable for i in numeric for variable in self._complete(i)]
         equations = self._equations("continuous_equation_operations") + self._discrete_equations()
         self._assertions()
@@ -101,6 +114,17 @@ class _Reader:
             elif variable.fixed and variable.role in ("state", "algebraic") and variable.type == "Real":
                 initial.append(Equation(variable.symbol - variable.start, variable.origin))
         return FlatModel(self.dae, self.time, variables, equations, initial, assertions, self.expressions.comparisons)
+
+    def _freeze(self, numeric: list[int]) -> None:
+        """Fix Integer parameters and all that they come from: rumoca folds them into sizes without saying so."""
+        sizing = sizing_names(self.dae)
+        self.freezing = True
+        for i in numeric:
+            entry = self.tables["variables"][i]
+            whole = self._type(entry)["scalar"] in ("integer", "enumeration")
+            if entry["role"] == "parameter" and (whole or entry["name"].rpartition(".")[2] in sizing):
+                self._declare(i)
+        self.freezing = False
 
     def _origin(self, entry: Any) -> Origin:
         """The first provenance record within a table."""
@@ -179,7 +203,7 @@ class _Reader:
     def _bind(self, entry: Node, parameters: list[Variable]) -> None:
         attributes = entry["attributes"]
         # rumoca has already used the value of an evaluable parameter, to choose equations or sizes.
-        settable = attributes["is_tunable"] and not attributes["evaluable"]
+        settable = attributes["is_tunable"] and not attributes["evaluable"] and not self.freezing
         stated = attributes["binding"] is not None or not all(parameter.fixed for parameter in parameters)
         for parameter, value in zip(parameters, self._attribute(entry, "binding" if stated else "start"), strict=True):
             parameter.binding = value

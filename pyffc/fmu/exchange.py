@@ -5,6 +5,7 @@ import functools
 import itertools
 from collections.abc import Sequence
 from ctypes import POINTER, c_char_p, c_double, c_int, c_void_p
+from dataclasses import fields
 from pathlib import Path
 from platform import machine
 from typing import Any
@@ -14,17 +15,29 @@ import numpy as np
 from pyffc.fmu import toolchain
 from pyffc.fmu.archive import Unpacked
 from pyffc.fmu.cache import cached, digest
-from pyffc.fmu.sparsity import colour_columns, factor_pattern
+from pyffc.fmu.sparsity import Pattern, colour_columns, factor_pattern
 
-_FUNCTIONS = (
-    "SetTime SetContinuousStates GetContinuousStates GetDerivatives GetNominalsOfContinuousStates GetEventIndicators "
-    "GetDirectionalDerivative CompletedIntegratorStep EnterEventMode NewDiscreteStates EnterContinuousTimeMode"
-).split()  # noqa: SIM905
+_FUNCTIONS = [
+    "SetTime",
+    "SetContinuousStates",
+    "GetContinuousStates",
+    "GetDerivatives",
+    "GetNominalsOfContinuousStates",
+    "GetEventIndicators",
+    "GetDirectionalDerivative",
+    "CompletedIntegratorStep",
+    "EnterEventMode",
+    "NewDiscreteStates",
+    "EnterContinuousTimeMode",
+]
 _INTS = POINTER(c_int)
 
 
 class _Pattern(ctypes.Structure):
-    _fields_ = [("size", c_int), ("entries", c_int), *((n, _INTS) for n in ("order", "row_start", "column", "place"))]
+    _fields_ = [
+        *((name, c_int) for name in ("size", "entries", "stored", "levels")),
+        *((table.name, _INTS) for table in fields(Pattern)),
+    ]
 
 
 class _Fmu(ctypes.Structure):
@@ -47,7 +60,7 @@ class _Fmu(ctypes.Structure):
 def _library() -> ctypes.CDLL:
     def make(target: Path) -> None:
         files = [toolchain.RUNTIME / name for name in ("driver.c", "solver.c", "sparse_lu.c")]
-        toolchain.compile_library(toolchain.compiler_for(None), files, [], target)
+        toolchain.compile_library(toolchain.compiler_for(None), dict.fromkeys(files, 2), target)
 
     key = digest([machine(), *(path.read_bytes() for path in sorted(toolchain.RUNTIME.glob("*.[ch]")))])
     library = ctypes.CDLL(str(cached(f"driver-{key[:16]}{toolchain.LIBRARY_SUFFIXES[toolchain.HOST]}", make)))
@@ -66,6 +79,12 @@ def _library() -> ctypes.CDLL:
     return library
 
 
+@functools.lru_cache(maxsize=4)
+def _structure(dependents: tuple[tuple[int, ...], ...]) -> tuple[Pattern, list[list[int]]]:
+    rows, columns = [i for rows in dependents for i in rows], [j for j, rows in enumerate(dependents) for _ in rows]
+    return factor_pattern(len(dependents), rows, columns), colour_columns(dependents)
+
+
 def _ints(values: Sequence[int]) -> Any:
     return (c_int * len(values))(*values)
 
@@ -82,8 +101,7 @@ class Driver:
         self._size = len(fmu.states)
         self._rows = [i for rows in fmu.dependents for i in rows]
         self._columns = [j for j, rows in enumerate(fmu.dependents) for _ in rows]
-        pattern = factor_pattern(self._size, self._rows, self._columns)
-        colours = colour_columns(fmu.dependents)
+        pattern, colours = _structure(tuple(map(tuple, fmu.dependents)))
         functions = {name: ctypes.cast(getattr(instance.dll, f"fmi2{name}"), c_void_p) for name in _FUNCTIONS}
         if not fmu.has_derivatives:
             del functions["GetDirectionalDerivative"]
@@ -92,7 +110,7 @@ class Driver:
             indicators=fmu.indicators,
             state_references=_ints([fmu.variables[name].reference for name in fmu.states]),
             derivative_references=_ints([fmu.variables[name].reference for name in fmu.derivatives]),
-            pattern=_Pattern(self._size, len(self._rows), **{n: _ints(table) for n, table in vars(pattern).items()}),
+            pattern=_Pattern(*pattern.counts(), **{n: _ints(table) for n, table in vars(pattern).items()}),
             column_start=_starts(fmu.dependents),
             row=_ints(self._rows),
             colours=len(colours),

@@ -1,4 +1,4 @@
-"""rumoca's expression table -> CasADi scalars. Functions are inlined and loops unrolled; anything unknown is refused."""
+"""rumoca's expression table -> CasADi scalars. Functions are inlined, loops unrolled, and the unknown refused."""
 
 import itertools
 import math
@@ -49,8 +49,14 @@ class Expressions:
         self._guards: list[ca.SX] = []
         self._calls: list[int] = []
         table = dae.tables["expressions"]
-        self._nodes = [variant(node) for node in table["nodes"]]
-        self._origins = table["provenance"]
+        self._nodes: list[tuple[str, Any]] = []
+        self._origins: list[Origin] = []
+        origins = iter(table["provenance"])
+        for kind, body in map(variant, table["nodes"]):
+            # Outside a function, div, mod and rem stand for six more nodes, which only locate their events.
+            count = 7 if kind == "runtime_quotient_owner" and "model" in body["kind"] else 1
+            self._nodes += [(kind, body)] * count
+            self._origins += itertools.islice(origins, count)
         # Nodes take their operands and subscripts from two shared lists, in turn.
         operands, subscripts = iter(table["operands"]), iter(table["subscripts"])
         for _, body in self._nodes:
@@ -130,6 +136,9 @@ class Expressions:
 
     def _builtin(self, body: Node, scope: Scope) -> Value:
         return _look_up(op.BUILTINS, body["builtin"])(*self._operands(body, scope))
+
+    def _quotient(self, body: Node, scope: Scope) -> Value:
+        return _look_up(op.BUILTINS, body["builtin"])(self.value(body["lhs"], scope), self.value(body["rhs"], scope))
 
     def _conditional(self, body: Node, scope: Scope) -> Value:
         depth, branches = len(self._guards), []
@@ -251,6 +260,7 @@ _TRANSLATIONS: dict[str, Callable[[Expressions, Any, Scope], Value]] = {
     "unary": Expressions._unary,
     "binary": Expressions._binary,
     "builtin": Expressions._builtin,
+    "runtime_quotient_owner": Expressions._quotient,
     "conditional": Expressions._conditional,
     "array": Expressions._operands,
     "record": Expressions._record,

@@ -1,6 +1,7 @@
 """Modelica text -> rumoca's structured DAE, with every message pointing at the user's own files."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -13,8 +14,24 @@ from pyffc.errors import InputError, PyffcError
 from pyffc.fmu.sources import SourceFile, Sources
 
 SCHEMA_VERSION = 43
-TIME_LIMIT_S = 900
+TIME_LIMIT_S = 3600
 OTHER_COMPILER = "`--compiler openmodelica` may handle it"
+
+_CONSTRUCTS = {
+    "function return": r"\breturn\b",
+    "function statement": r"\b(while|break)\b",
+    "function loop": r"\b(while|break)\b",
+    "initial algorithm": r"\binitial\s+algorithm\b",
+    "model algorithm": r"\balgorithm\b(?<!initial algorithm)",
+    "derivative expression": r"\bder\s*\((?![\s\w.\[\],]*\))",
+    "for-equation range": r"\bfor\s+\w+\s+in\s*\{",
+}
+"""Where to look for what rumoca's messages speak of."""
+_FUNCTION = r"(?s)\bfunction\s+(\w+)\b.*?\bend\s+\1\b"
+_FASTER_MALLOC = ":".join(
+    f"glibc.malloc.{s}" for s in ("tcache_count=65535", "mxfast=0", "top_pad=67108864", "hugetlb=1")
+)
+"""rumoca spends half its time in malloc; these settings save a fifth of the whole."""
 
 Origin = dict[str, Any]
 """rumoca's provenance record: a span of bytes in a file."""
@@ -71,25 +88,48 @@ def _run_rumoca(model: str, sources: Sources) -> dict[str, Any]:
                 [sys.executable, "-P", script, "request.json", "answer.json"],
                 cwd=folder,
                 capture_output=True,
+                env={"GLIBC_TUNABLES": _FASTER_MALLOC, **os.environ},
                 timeout=TIME_LIMIT_S,
             )
         except subprocess.TimeoutExpired:
             raise InputError(f"{model}: rumoca did not finish within {TIME_LIMIT_S} s; {OTHER_COMPILER}") from None
         if done.returncode:
-            last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:300]
             raise PyffcError(f"{model}: rumoca stopped on this model ({last or done.returncode}); {OTHER_COMPILER}")
         return json.loads((folder / "answer.json").read_bytes())
 
 
 def _explain(model: str, sources: Sources, answer: dict[str, Any]) -> InputError:
-    for name, line, message in answer["syntax"]:
-        return InputError(f"{sources.files[name].path}:{line}: syntax error: {message.splitlines()[0]}")
+    for name, report in answer["syntax"]:
+        found = re.search(r"× (.*?)╭─\[.*?:(\d+):\d+\]", report, re.DOTALL)
+        cause, line = (" ".join(found[1].replace("│", "").split()), f":{found[2]}") if found else (report, "")
+        return InputError(f"{sources.files[name].path}{line}: syntax error: {cause.removeprefix('parse error: ')}")
     message = answer["error"].split("\nRelated failures")[0]
-    message = re.sub(r"^(\w+ failed: )?\S+ (could not be compiled:|failed in \w+:) ", "", message)
-    return InputError(f"{_locate(model, sources, message)}: {message}; if the model is valid, {OTHER_COMPILER}")
+    if message.endswith("because resolve/parse failed"):
+        return InputError(f"{model}: no such class in the sources, which declare: {', '.join(sources.roots)}")
+    message = re.sub(r"^(\w+ failed: )?\S+ (could not be compiled:|failed in \w+:) |; unknowns\[.*", "", message)
+    if (found := re.search(r" \[([^\[\]]+\.mo):(\d+):\d+\]", message)) and found[1] in sources.files:
+        place, message = f"{sources.files[found[1]].path}:{found[2]}", message.replace(found[0], "")
+    else:
+        place = _search(model, sources, message)
+    return InputError(f"{place}: {message}; if the model is valid, {OTHER_COMPILER}")
 
 
-def _locate(model: str, sources: Sources, message: str) -> str:
-    if (found := re.search(r"\[([^\[\]]+\.mo):(\d+):\d+\]", message)) and found[1] in sources.files:
-        return f"{sources.files[found[1]].path}:{found[2]}"
+def _search(model: str, sources: Sources, message: str) -> str:
+    """rumoca gives most of its errors no place: look for the construct or the name that the message speaks of."""
+    patterns = [pattern for words, pattern in _CONSTRUCTS.items() if words in message]
+    patterns += [rf"(?<![\w.]){re.escape(name)}\b" for name in re.findall(r"[`']([A-Za-z_][\w.]*)[`']", message)]
+    codes = {file: file.code() for name, file in sources.files.items() if name.endswith(".mo")}
+    if "algorithm" in message:  # those of functions are not meant
+        codes = {file: re.sub(_FUNCTION, lambda m: " " * len(m[0]), code) for file, code in codes.items()}
+    for pattern in patterns:
+        hits = {file: found for file, code in codes.items() if (found := re.search(pattern, code))}
+        if hits:
+            file = max(hits, key=lambda file: file.path.stat().st_mtime if file.path.exists() else 0)
+            doubt = " (probably: the latest changed of the files that match)" if len(hits) > 1 else ""
+            return f"{file.place(hits[file].start())} ({' '.join(hits[file][0].split())}){doubt}"
+    declaration = rf"\b(model|block|class)\s+{model.rpartition('.')[2]}\b"
+    for file, code in codes.items():
+        if found := re.search(declaration, code):
+            return f"{file.place(found.start())} ({model}, or a class that it uses)"
     return model

@@ -1,4 +1,4 @@
-"""CasADi expressions -> straight-line C on one array of values, in which nothing is computed more often than it changes."""
+"""CasADi expressions -> straight-line C on one array of values, computing nothing more often than it changes."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,8 @@ import casadi as ca
 CHUNK_STATEMENTS = 300
 """In one C function: a compiler's time grows faster than a function's length."""
 
-_INFIX = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "LT": "<", "LE": "<=", "EQ": "==", "NE": "!=", "AND": "&&", "OR": "||"}  # fmt: skip
+_INFIX = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "AND": "&&", "OR": "||"}
+_INFIX |= {"LT": "<", "LE": "<=", "EQ": "==", "NE": "!="}
 _LIBM = "sqrt sin cos tan asin acos atan sinh cosh tanh exp log floor ceil fabs"
 _FORMATS = (
     {getattr(ca, f"OP_{name}"): f"{{0}} {sign} {{1}}" for name, sign in _INFIX.items()}
@@ -47,7 +48,7 @@ def literal(value: float) -> str:
 
 
 class Graph:
-    """The expressions for the array `v`, whose first `len(paces)` places hold `symbols` and whose next hold `results`."""
+    """The expressions for the array `v`, which holds `symbols`, then `results`, then what is kept in between."""
 
     def __init__(self, symbols: ca.SX, paces: Sequence[Pace], results: ca.SX) -> None:
         self.size = len(paces) + results.numel()
@@ -110,7 +111,7 @@ class Graph:
 
     def evaluation(self, places: range) -> list[str]:
         """Function bodies that, run in turn, compute these results. Slower parts are left to `preparation`."""
-        stores = []
+        stores: list[tuple[int, int]] = []
         for place in places:
             node = self._results[place - self._first_result]
             pace = max(self._pace[node], Pace.WITH_PARAMETERS)

@@ -27,6 +27,7 @@ from pyffc.errors import InputError
 from pyffc.fmu import sorting
 from pyffc.fmu.equations import Equation, FlatModel, Role, Variable, scalarize
 from pyffc.fmu.frontend import OTHER_COMPILER, flatten
+from pyffc.fmu.index_reduction import reduce_index
 from pyffc.fmu.operations import number
 from pyffc.fmu.sorting import column
 from pyffc.fmu.sources import Sources, read_sources
@@ -39,6 +40,15 @@ MOST_INITIAL_UNKNOWNS = 2000
 class Iteration:
     unknowns: ca.SX
     residuals: ca.SX
+    blocks: list[int]
+
+    def stages(self) -> list[int]:
+        """When each unknown's turn comes. Iterating on a block before those it needs could lead to another root."""
+        stage = dict.fromkeys(self.blocks, 0)
+        for row, needed in zip(*sorting.incidence(self.residuals, self.unknowns).nonzero(), strict=True):
+            if self.blocks[needed] != self.blocks[row]:
+                stage[self.blocks[row]] = max(stage[self.blocks[row]], stage[self.blocks[needed]] + 1)
+        return [stage[block] for block in self.blocks]
 
 
 @dataclass(frozen=True)
@@ -130,6 +140,7 @@ def _deep_recursion() -> Iterator[None]:
 
 
 def _causalize(flat: FlatModel) -> Ode:
+    flat = reduce_index(flat)
     states, inputs, parameters, solved, algebraics = (
         [variable for variable in flat.variables if variable.role == role]
         for role in ("state", "input", "parameter", "solved", "algebraic")
@@ -171,7 +182,7 @@ def _causalize(flat: FlatModel) -> Ode:
         solved=q,
         rhs=column(items[: len(states)]),
         values={variable.name: value for variable, value in zip(algebraics, items[len(states) :], strict=True)},
-        loops=Iteration(column(solution.iterates), loops),
+        loops=Iteration(column(solution.iterates), loops, solution.blocks),
         initialization=_initialization(flat, equations, states + solved + iterated, free, len(states)),
         assertions=assertions,
         assertion_messages=[assertion.message for assertion in flat.assertions],
@@ -201,8 +212,8 @@ def _initialization(
     for equation, unknown in zip(equations, sorting.match(pattern), strict=True):
         if unknown < 0:
             raise InputError(
-                f"{flat.dae.place(equation.origin)}: the initial state is overdetermined by `{flat.dae.quote(equation.origin)}` "
-                "(a start value with fixed = true counts as an initial equation)"
+                f"{flat.dae.place(equation.origin)}: the initial state is overdetermined by "
+                f"`{flat.dae.quote(equation.origin)}` (a start value with fixed = true counts as an initial equation)"
             )
     determined = np.zeros(len(unknowns), bool)
     if residuals:
@@ -221,7 +232,9 @@ def _initialization(
     result, system, guesses = solution.substitute(column(unknowns), column(solution.residuals), guesses)
     iterates = column(solution.iterates)
     return Initialization(
-        Iteration(iterates, system), ca.substitute(guesses, iterates, ca.SX.zeros(iterates.shape)), result
+        Iteration(iterates, system, solution.blocks),
+        ca.substitute(guesses, iterates, ca.SX.zeros(iterates.shape)),
+        result,
     )
 
 

@@ -17,9 +17,9 @@ def main() -> None:
         answer = model.to_json("dae", pretty=False)
     except rumoca.RumocaError as error:
         syntax = [
-            [name, found.line, found.message]
+            [name, found.message]
             for name in request["files"]
-            for found in rumoca.validate(name)
+            for found in rumoca.validate_source(Path(name).read_text("utf-8"))
             if found.rule == "syntax-error"
         ]
         answer = json.dumps({"error": str(error), "syntax": syntax})

@@ -198,6 +198,8 @@ class Simulation:
 
     def _transfers(self, verb: str, names: Sequence[str]) -> Iterator[tuple[np.ndarray, np.ndarray, Any, tuple]]:
         """For each type among the names: their positions, a buffer, and the FMI call that fills or sends it."""
+        if not self._component:
+            raise SolverFailure(self._stopped)
         variables = [self._variable(name) for name in names]
         for kind, c_type in _C_TYPES.items():
             if positions := [i for i, variable in enumerate(variables) if variable.type == kind]:

@@ -1,4 +1,4 @@
-"""Solving equations for their unknowns: matching, sorting into blocks, tearing, and what is left for Newton's method."""
+"""Solving equations for their unknowns: matching, sorting into blocks, tearing, and what is left to iterate."""
 
 import graphlib
 from collections import defaultdict
@@ -85,6 +85,8 @@ class Solution:
     """The positions of the unknowns that Newton's method is to find."""
     iterates: list[ca.SX] = field(default_factory=list)
     residuals: list[ca.SX] = field(default_factory=list)
+    blocks: list[int] = field(default_factory=list)
+    """For each iterate and its residual, the position of the first one of its block."""
 
     def define(self, symbol: ca.SX, definition: ca.SX) -> None:
         self.symbols.append(symbol)
@@ -121,6 +123,7 @@ def solve(
         if values is None:
             iterates = column([ca.SX.sym(f"iterate({symbol.name()})") for symbol in symbols])
             system = ca.substitute(column(equations), column(symbols), iterates)
+            solution.blocks += [len(solution.iterated)] * len(torn)
             solution.iterated += torn
             solution.iterates += iterates.nonzeros()
             solution.residuals += system.nonzeros()

@@ -5,51 +5,86 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pyffc.errors import InputError
+
+MOST_UPDATES = 10_000_000
+"""In one factorization: as many as a full matrix of 300 states takes."""
+
 
 @dataclass(frozen=True)
 class Pattern:
     """See runtime/sparse_lu.h."""
 
-    order: list[int]
-    row_start: list[int]
-    column: list[int]
     place: list[int]
+    row: list[int]
+    column: list[int]
+    pivots: list[int]
+    updates: list[int]
+    level_ends: list[int]
+
+    def counts(self) -> tuple[int, int, int, int]:
+        """The numbers that come before the tables in C."""
+        return len(self.pivots), len(self.place), len(self.row), len(self.level_ends) // 3
 
 
 def factor_pattern(size: int, rows: Sequence[int], columns: Sequence[int]) -> Pattern:
-    """Eliminate along the diagonal, each time where the least fill can arise (Markowitz's rule)."""
     across: list[set[int]] = [set() for _ in range(size)]
     down: list[set[int]] = [set() for _ in range(size)]
     for i, j in zip(rows, columns, strict=True):
         if i != j:
             across[i].add(j)
             down[j].add(i)
-    filled: list[list[int]] = [[i] for i in range(size)]
-    stage: dict[int, int] = {}
-    queue = sorted((len(across[i]) * len(down[i]), i) for i in range(size))
+    level = _eliminate(across, down)
+    pivots = sorted(range(size), key=level.__getitem__)
+    stage = {pivot: position for position, pivot in enumerate(pivots)}
+    stored = [(k, k) for k in range(size)] + [(i, k) for k in pivots for i in sorted(down[k])]
+    stored += sorted(((k, j) for k in pivots for j in across[k]), key=lambda entry: -stage[entry[1]])
+    place = {entry: position for position, entry in enumerate(stored)}
+    updates: list[int] = []
+    ends, lower_end = {}, size
+    for k in pivots:
+        for i, j in itertools.product(sorted(down[k]), sorted(across[k])):
+            updates += place[i, j], place[i, k], place[k, j]
+        lower_end += len(down[k])
+        ends[level[k]] = (stage[k] + 1, lower_end, len(updates))
+    return Pattern(
+        place=[place[entry] for entry in zip(rows, columns, strict=True)],
+        row=[i for i, _ in stored],
+        column=[j for _, j in stored],
+        pivots=pivots,
+        updates=updates,
+        level_ends=[end for triple in ends.values() for end in triple],
+    )
+
+
+def _eliminate(across: list[set[int]], down: list[set[int]]) -> list[int]:
+    """Pivot along the diagonal, each time where the least fill can arise (Markowitz's rule).
+
+    Leaves each pivot's row of U in `across` and its column of L in `down`, and returns how many pivots in a row it
+    must wait for.
+    """
+    level, left, updates = [0] * len(across), set(range(len(across))), 0
+    queue = sorted((len(across[i]) * len(down[i]), i) for i in left)
     while queue:
         cost, pivot = heapq.heappop(queue)
-        if pivot in stage or cost != len(across[pivot]) * len(down[pivot]):
+        if pivot not in left or cost != len(across[pivot]) * len(down[pivot]):
             continue
-        stage[pivot] = len(stage)
-        filled[pivot] += across[pivot]
+        left.remove(pivot)
+        if (updates := updates + cost) > MOST_UPDATES:
+            raise InputError(
+                f"the Jacobian of {len(across)} states is too dense for the solver: its factors take more than "
+                f"{MOST_UPDATES:,} operations (an FMU from elsewhere should list dependencies in its ModelStructure)"
+            )
         for i in down[pivot]:
-            filled[i].append(pivot)
             across[i] |= across[pivot]
             across[i] -= {i, pivot}
         for j in across[pivot]:
             down[j] |= down[pivot]
             down[j] -= {j, pivot}
         for i in across[pivot] | down[pivot]:
+            level[i] = max(level[i], level[pivot] + 1)
             heapq.heappush(queue, (len(across[i]) * len(down[i]), i))
-    entries = sorted((stage[i], stage[j]) for i in range(size) for j in filled[i])
-    place = {entry: position for position, entry in enumerate(entries)}
-    return Pattern(
-        order=list(stage),
-        row_start=[0, *itertools.accumulate(len(filled[i]) for i in stage)],
-        column=[j for _, j in entries],
-        place=[place[stage[i], stage[j]] for i, j in zip(rows, columns, strict=True)],
-    )
+    return level
 
 
 def colour_columns(rows_of_column: Sequence[Sequence[int]]) -> list[list[int]]:

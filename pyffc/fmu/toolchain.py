@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -39,14 +39,14 @@ def fmi_headers() -> Path:
     return Path(spec.origin).with_name("c-code")
 
 
-def compile_library(compiler: Sequence[str], hot: Sequence[Path], cold: Sequence[Path], library: Path) -> None:
-    """Only the `hot` files are optimized: the others are large, and seldom run."""
-    flags = ["-std=c99", "-fPIC", "-fvisibility=hidden", "-fno-math-errno", f"-I{fmi_headers()}"]
+def compile_library(compiler: Sequence[str], sources: Mapping[Path, int], library: Path) -> None:
+    """`sources` gives each file's level of optimization."""
+    flags = ["-std=c99", "-fPIC", "-fvisibility=hidden", "-fno-math-errno", "-funroll-loops", f"-I{fmi_headers()}"]
     library.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="pyffc-") as temporary:
-        objects = {source: Path(temporary, f"{source.stem}.o") for source in [*hot, *cold]}
+        objects = {source: Path(temporary, f"{source.stem}.o") for source in sources}
         commands = [
-            [*compiler, *flags, "-O2" if source in hot else "-O0", "-c", str(source), "-o", str(objects[source])]
+            [*compiler, *flags, f"-O{sources[source]}", "-c", str(source), "-o", str(objects[source])]
             for source in objects
         ]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:

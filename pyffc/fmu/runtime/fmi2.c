@@ -49,13 +49,15 @@ static fmi2Status status(fmi2Component c, int failed) {
     return fmi2Error;
 }
 
-static fmi2Status refuse(fmi2Component c, const char *cause) { return status(c, instance_fail(instance(c), "%s", cause)); }
+static fmi2Status refuse(fmi2Component c, const char *cause) {
+    return status(c, instance_fail(instance(c), "%s", cause));
+}
 
 /* Life cycle */
 
 const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
 const char *fmi2GetVersion(void) { return fmi2Version; }
-fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const fmi2String categories[]) { return fmi2OK; }
+fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t n, const fmi2String names[]) { return fmi2OK; }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
                               const fmi2CallbackFunctions *callbacks, fmi2Boolean visible, fmi2Boolean logging) {
@@ -65,7 +67,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     strcpy(c->name, name);
     c->logger = callbacks->logger;
     c->environment = callbacks->componentEnvironment;
-    int failed = strcmp(guid, model->guid) ? instance_fail(&c->m, "the GUID is not this FMU's") : instance_create(&c->m);
+    int failed =
+        strcmp(guid, model->guid) ? instance_fail(&c->m, "the GUID is not this FMU's") : instance_create(&c->m);
     if (status(c, failed) == fmi2OK) return c;
     fmi2FreeInstance(c);
     return NULL;
@@ -86,7 +89,7 @@ fmi2Status fmi2EnterInitializationMode(fmi2Component c) { return fmi2OK; }
 
 fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
     Instance *m = instance(c);
-    if (instance_update(m, 0) || instance_check_assertions(m)) return status(c, 1);
+    if (instance_accept(m)) return status(c, 1);
     m->initializing = 0;
     return fmi2OK;
 }
@@ -114,11 +117,14 @@ static int prepare_reading(Instance *m, const fmi2ValueReference references[], s
 }
 
 static int write_value(Instance *m, fmi2ValueReference r, double value) {
-    int is_input = HOLDS(inputs, r);
-    if (!is_input && !(HOLDS(parameters, r) && m->initializing))
-        return instance_fail(m, "value reference %u is not an input, or a parameter before initialization", r);
+    int follows;
+    if (HOLDS(inputs, r)) follows = INPUTS;
+    else if (HOLDS(parameters, r) && m->initializing) follows = PARAMETERS;
+    else if (HOLDS(states, r) && !m->initializing) follows = LOOPS;
+    else return instance_fail(m, "value reference %u cannot be set %s initialization", r,
+                              m->initializing ? "during" : "after");
     if (!isfinite(value)) return instance_fail(m, "the value given for reference %u is not finite", r);
-    if (m->values[r] != value) instance_outdate(m, is_input ? INPUTS : PARAMETERS);
+    if (m->values[r] != value) instance_outdate(m, follows);
     m->values[r] = value;
     return 0;
 }
@@ -174,7 +180,10 @@ fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReferenc
 
 /* FMU state */
 
-static size_t snapshot_values_size(void) { return (model->parameters.first + model->parameters.count) * sizeof(double); }
+static size_t snapshot_values_size(void) {
+    return (model->parameters.first + model->parameters.count) * sizeof(double);
+}
+
 static size_t snapshot_size(void) { return sizeof(Snapshot) + snapshot_values_size(); }
 
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) {
@@ -196,6 +205,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
     m->solver.control = snapshot->control;
     m->current = m->initializing ? 0 : START;
     memcpy(m->values, snapshot->values, snapshot_values_size());
+    instance_anchor(m);
     return m->initializing ? fmi2OK : status(c, instance_update(m, 0));
 }
 
@@ -240,7 +250,7 @@ fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *info) {
 
 fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean final, fmi2Boolean *event, fmi2Boolean *terminate) {
     *event = *terminate = fmi2False;
-    return status(c, instance_check_assertions(instance(c)));
+    return status(c, instance_accept(instance(c)));
 }
 
 fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {

@@ -28,12 +28,22 @@ static void copy_block(double *values, const Block *block, int to) {
     memcpy(values + to, values + block->first, block->count * sizeof *values);
 }
 
+void instance_anchor(Instance *m) {
+    memcpy(m->anchor, m->values + model->loops.unknowns.first, model->loops.unknowns.count * sizeof *m->anchor);
+}
+
+static int solve_loops(Instance *m) {
+    memcpy(m->values + model->loops.unknowns.first, m->anchor, model->loops.unknowns.count * sizeof *m->anchor);
+    return newton_solve(&model->loops, m->values, m->newton_work);
+}
+
 static int find_start(Instance *m) {
     double *v = m->values;
     copy_block(v, &model->guesses, model->initial.unknowns.first);
     if (newton_solve(&model->initial, v, m->newton_work))
         return instance_fail(m, "no solution of the initial equations was found from the start values");
     copy_block(v, &model->start, model->states.first);
+    instance_anchor(m);
     if (model->start.count > model->states.count + model->loops.unknowns.count) { /* parameters were solved for */
         model->follow_parameters(v);
         model->follow_inputs(v);
@@ -50,7 +60,7 @@ int instance_update(Instance *m, int parts) {
     if (due & PARAMETERS) model->follow_parameters(v);
     if (due & INPUTS) model->follow_inputs(v);
     if (due & START && find_start(m)) return 1;
-    if (due & LOOPS && newton_solve(&model->loops, v, m->newton_work))
+    if (due & LOOPS && solve_loops(m))
         return instance_fail(m, "no solution of an algebraic loop was found at t = %.9g s", v[0]);
     if (due & DERIVATIVES) model->derivatives.evaluate(v);
     if (due & OUTPUTS) model->outputs.evaluate(v);
@@ -59,9 +69,9 @@ int instance_update(Instance *m, int parts) {
     return 0;
 }
 
-int instance_check_assertions(Instance *m) {
-    if (model->assertions.count == 0) return 0;
+int instance_accept(Instance *m) {
     if (instance_update(m, 0)) return 1;
+    instance_anchor(m);
     model->assertions.evaluate(m->values);
     for (int i = 0; i < model->assertions.count; i++)
         if (m->values[model->assertions.first + i] == 0)
@@ -121,7 +131,7 @@ int instance_advance(Instance *m, double end) {
         if (cause)
             return instance_fail(m, "the solver stopped at t = %.9g s: %s (largest error in %s)", time, cause,
                                  model->state_names[m->solver.worst_state]);
-        if (instance_check_assertions(m)) return 1;
+        if (instance_accept(m)) return 1;
     }
     return 0;
 }
@@ -138,8 +148,9 @@ void instance_reset(Instance *m) {
 int instance_create(Instance *m) {
     m->values = calloc(model->size, sizeof(double));
     m->states = calloc(model->states.count + 1, sizeof(double));
+    m->anchor = calloc(model->loops.unknowns.count + 1, sizeof(double));
     m->newton_work = calloc(newton_work_size(&model->initial) + newton_work_size(&model->loops) + 1, sizeof(double));
-    if (!m->values || !m->states || !m->newton_work) return instance_fail(m, "out of memory");
+    if (!m->values || !m->states || !m->anchor || !m->newton_work) return instance_fail(m, "out of memory");
     Ode ode = {&model->pattern, m->values + model->nominals.first, model->depends_on_time, m, derivatives, jacobian};
     if (solver_create(&m->solver, &ode)) return instance_fail(m, "out of memory");
     instance_reset(m);
@@ -150,5 +161,6 @@ void instance_free(Instance *m) {
     solver_free(&m->solver);
     free(m->values);
     free(m->states);
+    free(m->anchor);
     free(m->newton_work);
 }

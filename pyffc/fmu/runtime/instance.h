@@ -10,6 +10,7 @@ enum { PARAMETERS = 1, INPUTS = 2, START = 4, LOOPS = 8, DERIVATIVES = 16, OUTPU
 
 typedef struct {
     double *values, *states, *newton_work;
+    double *anchor;   /* the loops' last accepted solution: starting from a rejected one could lead to another root */
     int current;      /* which parts of `values` are up to date */
     int initializing; /* the states still follow the parameters and inputs */
     Solver solver;
@@ -23,7 +24,10 @@ void instance_reset(Instance *m);
 /* Marks `part` and all that follows it as out of date. */
 void instance_outdate(Instance *m, int part);
 int instance_update(Instance *m, int parts);
-int instance_check_assertions(Instance *m);
+/* Makes the loops' present unknowns the anchor. */
+void instance_anchor(Instance *m);
+/* Takes the present point as part of the solution, and checks the assertions there. */
+int instance_accept(Instance *m);
 /* The first switching time after the present, or infinity. */
 double instance_next_instant(const Instance *m);
 int instance_advance(Instance *m, double end);

@@ -20,6 +20,7 @@ typedef struct {
     Range unknowns;
     Block system;
     const int *row, *column;
+    const int *stage; /* of each unknown and its residual; a stage needs only those before it */
 } Implicit;
 
 typedef struct {

@@ -9,7 +9,7 @@
 
 size_t newton_work_size(const Implicit *equations) {
     size_t n = equations->unknowns.count;
-    return n * (n + 3);
+    return n * (n + 2);
 }
 
 static void swap(double *a, double *b) {
@@ -41,37 +41,51 @@ static int solve_dense(size_t n, double *a, double *b) {
     return 0;
 }
 
-static double squared_residual(const Implicit *equations, double *values) {
+static double squared_residual(const Implicit *equations, int stage, double *values) {
     const double *residual = values + equations->system.first;
     double sum = 0;
     equations->system.evaluate(values);
-    for (int i = 0; i < equations->unknowns.count; i++) sum += residual[i] * residual[i];
+    for (int i = 0; i < equations->unknowns.count; i++)
+        if (equations->stage[i] == stage) sum += residual[i] * residual[i];
     return sum;
 }
 
-int newton_solve(const Implicit *equations, double *values, double *work) {
+static int solve_stage(const Implicit *equations, int stage, double *values, double *work) {
     const size_t n = equations->unknowns.count, entries = equations->system.count - n;
-    if (n == 0) return 0;
     double *z = values + equations->unknowns.first, *residual = values + equations->system.first;
-    double *original = work, *base = work + n, *step = work + 2 * n, *matrix = work + 3 * n;
-    memcpy(original, z, n * sizeof *z);
-    double norm = squared_residual(equations, values);
+    double *base = work, *step = work + n, *matrix = work + 2 * n;
+    double norm = squared_residual(equations, stage, values);
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         if (norm == 0) return 0;
         memset(matrix, 0, n * n * sizeof *matrix);
-        for (size_t e = 0; e < entries; e++) matrix[equations->row[e] * n + equations->column[e]] = residual[n + e];
-        memcpy(step, residual, n * sizeof *z);
+        for (size_t i = 0; i < n; i++) { /* the other stages stand still */
+            matrix[i * n + i] = equations->stage[i] != stage;
+            step[i] = equations->stage[i] == stage ? residual[i] : 0;
+        }
+        for (size_t e = 0; e < entries; e++) {
+            int i = equations->row[e], j = equations->column[e];
+            if (equations->stage[i] == stage && equations->stage[j] == stage) matrix[i * n + j] = residual[n + e];
+        }
         memcpy(base, z, n * sizeof *z);
-        if (solve_dense(n, matrix, step)) break;
-        int converged = 1, halvings = 0;
+        if (solve_dense(n, matrix, step)) return 1;
+        int converged = 1;
         for (size_t i = 0; i < n; i++) converged &= fabs(step[i]) <= CONVERGED * (1 + fabs(z[i]));
-        for (double before = norm; halvings < MOST_HALVINGS; halvings++) {
+        const double before = norm;
+        for (int halvings = 0; !(norm < before); halvings++) {
+            if (halvings == MOST_HALVINGS) return 1;
             for (size_t i = 0; i < n; i++) z[i] = base[i] - ldexp(step[i], -halvings);
             if (converged) return 0;
-            if ((norm = squared_residual(equations, values)) < before) break;
+            norm = squared_residual(equations, stage, values);
         }
-        if (halvings == MOST_HALVINGS) break;
     }
-    memcpy(z, original, n * sizeof *z);
     return 1;
+}
+
+int newton_solve(const Implicit *equations, double *values, double *work) {
+    int last = -1;
+    for (int i = 0; i < equations->unknowns.count; i++)
+        if (equations->stage[i] > last) last = equations->stage[i];
+    for (int stage = 0; stage <= last; stage++)
+        if (solve_stage(equations, stage, values, work)) return 1;
+    return 0;
 }

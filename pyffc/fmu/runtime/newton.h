@@ -8,7 +8,7 @@
 
 /* The numbers of work space needed. */
 size_t newton_work_size(const Implicit *equations);
-/* Starts from the unknowns in `values`. Returns 0 on success; on failure they are left as they were. */
+/* Starts from the unknowns in `values`. Returns 0 on success. */
 int newton_solve(const Implicit *equations, double *values, double *work);
 
 #endif

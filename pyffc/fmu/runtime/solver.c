@@ -1,4 +1,4 @@
-/* Rodas3 (Sandu et al., Atmospheric Environment 31, 1997): a stiffly accurate, L-stable Rosenbrock method of order 3. */
+/* Rodas3 (Sandu et al., Atmospheric Environment 31, 1997): an L-stable Rosenbrock method of order 3. */
 #include "solver.h"
 
 #include <math.h>
@@ -15,14 +15,14 @@ static double *vector(const Solver *s, int which) { return s->memory + (size_t)w
 
 int solver_create(Solver *s, const Ode *ode) {
     s->ode = *ode;
-    s->lu = lu_create(ode->pattern);
+    s->factors = calloc(ode->pattern->stored + 1, sizeof(double));
     s->memory = calloc((size_t)JACOBIAN * ode->pattern->size + ode->pattern->entries + 1, sizeof(double));
     solver_restart(s, DEFAULT_TOLERANCE);
-    return !s->lu || !s->memory;
+    return !s->factors || !s->memory;
 }
 
 void solver_free(Solver *s) {
-    lu_free(s->lu);
+    free(s->factors);
     free(s->memory);
 }
 
@@ -50,19 +50,20 @@ static double attempt(Solver *s, double t, const double *x, double h) {
     const double *slope = vector(s, SLOPE), *drift = vector(s, DRIFT), rate = 1 / h;
     double *k1 = vector(s, K1), *k2 = vector(s, K2), *k3 = vector(s, K3), *k4 = vector(s, K4), *next = vector(s, NEXT);
 
-    lu_factor(s->lu, vector(s, JACOBIAN), 2 * rate);
+    /* A negative determinant means a mode that grows too fast for this step, which would damp it or jump its pole. */
+    if (lu_factor(ode->pattern, vector(s, JACOBIAN), 2 * rate, s->factors)) return 1e3;
     for (int i = 0; i < n; i++) k1[i] = slope[i] + 0.5 * h * drift[i];
-    lu_solve(s->lu, k1);
+    lu_solve(ode->pattern, s->factors, k1);
     for (int i = 0; i < n; i++) k2[i] = slope[i] + 4 * rate * k1[i] + 1.5 * h * drift[i];
-    lu_solve(s->lu, k2);
+    lu_solve(ode->pattern, s->factors, k2);
     for (int i = 0; i < n; i++) next[i] = x[i] + 2 * k1[i];
     if (ode->derivatives(ode->context, t + h, next, k3)) return INFINITY;
     for (int i = 0; i < n; i++) k3[i] += rate * (k1[i] - k2[i]);
-    lu_solve(s->lu, k3);
+    lu_solve(ode->pattern, s->factors, k3);
     for (int i = 0; i < n; i++) next[i] += k3[i];
     if (ode->derivatives(ode->context, t + h, next, k4)) return INFINITY;
     for (int i = 0; i < n; i++) k4[i] += rate * (k1[i] - k2[i] - 8.0 / 3 * k3[i]);
-    lu_solve(s->lu, k4);
+    lu_solve(ode->pattern, s->factors, k4);
 
     double worst = 0;
     for (int i = 0; i < n; i++) {

@@ -28,8 +28,7 @@ typedef struct {
     StepControl control;
     int worst_state; /* the one with the largest error in the last attempt */
     long attempts;
-    SparseLu *lu;
-    double *memory;
+    double *memory, *factors;
 } Solver;
 
 /* Returns 0 on success; call solver_free either way. */

@@ -1,0 +1,102 @@
+"""Model-exchange FMUs from elsewhere, on our solver, through the FMI interface alone."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pyffc.errors import InputError
+from pyffc.fmu import toolchain
+from pyffc.fmu.build import build_fmu
+from pyffc.fmu.simulation import Simulation, SolverFailure
+from pyffc.resources import LIBRARY
+
+BALL = """<fmiModelDescription fmiVersion="2.0" modelName="Ball" guid="ball" numberOfEventIndicators="1">
+<ModelExchange modelIdentifier="Ball" canBeInstantiatedOnlyOncePerProcess="true"/>
+<ModelVariables>
+<ScalarVariable name="height" valueReference="0"><Real/></ScalarVariable>
+<ScalarVariable name="speed" valueReference="1"><Real/></ScalarVariable>
+<ScalarVariable name="der(height)" valueReference="2"><Real derivative="1"/></ScalarVariable>
+<ScalarVariable name="der(speed)" valueReference="3"><Real derivative="2"/></ScalarVariable>
+<ScalarVariable name="e" valueReference="4" causality="parameter" variability="fixed">
+<Real start="0.8"/></ScalarVariable>
+<ScalarVariable name="bounces" valueReference="5"><Real/></ScalarVariable>
+<ScalarVariable name="ticks" valueReference="6"><Real/></ScalarVariable>
+<ScalarVariable name="lastTick" valueReference="7"><Real/></ScalarVariable>
+<ScalarVariable name="noticed" valueReference="8"><Real/></ScalarVariable>
+<ScalarVariable name="g" valueReference="9" causality="input" variability="discrete"><Real start="8"/></ScalarVariable>
+</ModelVariables>
+<ModelStructure><Derivatives><Unknown index="3"/><Unknown index="4" dependencies="10"/></Derivatives></ModelStructure>
+</fmiModelDescription>"""
+
+
+@pytest.fixture(scope="module")
+def ball(tmp_path_factory):
+    folder, source = tmp_path_factory.mktemp("ball"), Path(__file__).with_name("ball.c")
+    declared = re.findall(r"FMI2_Export \w+\s+(fmi2\w+);", (toolchain.fmi_headers() / "fmi2Functions.h").read_text())
+    idle = set(declared) - set(re.findall(r"(fmi2\w+)\(", source.read_text()))
+    (folder / "idle.c").write_text(
+        "".join(f'__attribute__((visibility("default"))) int {name}(void) {{ return 0; }}\n' for name in idle)
+    )
+    binary = f"binaries/{toolchain.HOST}/Ball{toolchain.LIBRARY_SUFFIXES[toolchain.HOST]}"
+    toolchain.compile_library(toolchain.compiler_for(None), {source: 0, folder / "idle.c": 0}, folder / binary)
+    with zipfile.ZipFile(folder / "Ball.fmu", "w") as fmu:
+        fmu.write(folder / binary, binary)
+        fmu.writestr("modelDescription.xml", BALL)
+    return folder / "Ball.fmu"
+
+
+@pytest.mark.parametrize("calls", [1, 140])
+def test_state_time_and_step_events(ball, calls):
+    with Simulation(ball, parameters={"e": 0.5}) as run, Simulation(ball) as other:
+        for call in range(1, calls + 1):
+            run.advance(1.35 * call / calls)
+        # It lands at 0.5 s, 1 s and 1.25 s, and leaves the third time at 0.5 m/s.
+        assert run.reader(["height", "speed", "bounces"])() == pytest.approx([0.01, -0.3, 3], abs=1e-7)
+        ticks, last_tick, noticed = run.reader(["ticks", "lastTick", "noticed"])()
+        assert (ticks, last_tick) == (4, 0.3 * 4)
+        assert 0.2 < noticed <= (0.3 if calls == 1 else 0.21)
+        assert other.reader(["height"])() == [1]
+
+
+def test_inputs_change_in_event_mode_and_messages_come_through(ball):
+    with Simulation(ball) as run:
+        run.advance(0.25)
+        run.writer(["g"])([0])
+        run.advance(0.5)
+        assert run.reader(["height"])() == pytest.approx([0.25])
+        with pytest.raises(SolverFailure, match=r"gravity is -2\.5"):
+            run.writer(["g"])([-2.5])
+
+
+def test_endless_bouncing_is_reported(ball):
+    with Simulation(ball, parameters={"e": 0.5}) as run, pytest.raises(SolverFailure, match=r"t = 1\.5.*too many"):
+        run.advance(2)
+
+
+def test_a_missing_interface_is_named(ball):
+    with pytest.raises(InputError, match="offers: model_exchange"):
+        Simulation(ball, interface="co_simulation")
+
+
+def frequencies_hz(fmu, interface, **options):
+    with Simulation(fmu, **options) as run:
+        assert run.interface == interface
+        read = run.reader([name for name in run.variables if name.startswith("f_")])
+        write, rows = run.writer(["loadStep_B16", "setpoint_C31"]), []
+        for sample in range(2000):
+            write([1575 * (sample >= 50), 0.3 * (sample >= 75)])
+            run.advance((sample + 1) / 100)
+            rows.append(read())
+    return np.array(rows)
+
+
+def test_the_grid_by_finite_differences_agrees_with_co_simulation(rewrite):
+    ours = build_fmu("FFC.Examples.IEEE39", [LIBRARY])
+    foreign = rewrite(ours, {'providesDirectionalDerivative="true"': "", 'generationTool="pyffc"': ""})
+    reference = frequencies_hz(ours, "co_simulation", tolerance=1e-8)
+    assert reference.min() < 49.8
+    assert frequencies_hz(ours, "co_simulation") == pytest.approx(reference, abs=5e-4)
+    assert frequencies_hz(foreign, "model_exchange") == pytest.approx(reference, abs=5e-4)
