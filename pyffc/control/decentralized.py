@@ -17,14 +17,18 @@ class Estimator(Protocol):
     settles_s: float
     """From an alarm to the estimate worth reporting."""
 
+    @property
+    def disturbance_mw(self) -> float:
+        """The best estimate."""
+
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
         """Take in a sample, and the setpoint that held since the last one."""
 
     def alarm(self) -> bool:
         """Whether an idle controller should start."""
 
-    def estimate(self) -> tuple[float, float, float]:
-        """The grid's frequency deviation and its lagged value in Hz, and the disturbance in MW."""
+    def planning_state(self) -> tuple[float, float, float]:
+        """The grid's frequency deviation and its lagged value in Hz, and the disturbance to plan for in MW."""
 
 
 class DecentralizedController:
@@ -47,7 +51,7 @@ class DecentralizedController:
             log.started_s.append(seen.time_s)
         if trigger.active:
             if seen.time_s <= log.started_s[0] + estimator.settles_s + CLOCK_TOLERANCE_S:
-                log.estimate_mw = estimator.estimate()[2]
+                log.estimate_mw = estimator.disturbance_mw
             if trigger.move_due(seen.time_s, seen.deviation_hz, seen.deviation_hz):
                 self._wanted_pu += self._move(seen)
         if self._recovery:
@@ -56,7 +60,7 @@ class DecentralizedController:
 
     def _move(self, seen: LocalMeasurement) -> float:
         log = self.log
-        deviation_hz, lagged_hz, disturbance_mw = self._estimator.estimate()
+        deviation_hz, lagged_hz, disturbance_mw = self._estimator.planning_state()
         # The other converters are taken to act as this one does.
         deficit_pu = disturbance_mw / self._fleet_mw - self._wanted_pu
         begun = time.perf_counter()

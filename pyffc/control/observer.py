@@ -5,6 +5,7 @@ The difference is their angle: free of the converter's own setpoint jumps, its o
 Kalman filter explains that angle as the centre of inertia plus a swing of the neighbours against the rest.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,61 +17,55 @@ from pyffc.control.settings import Controller
 from pyffc.prediction.coi import CoiModel
 from pyffc.prediction.linear import Array, zero_order_hold
 
-# The state: rad, Hz, Hz, Hz/s (the disturbance over the inertia), rad, rad/s.
+# The state: rad, Hz, Hz, Hz/s (the disturbance over the inertia), rad, rad/s. None depends on the grid's size.
 ANGLE, DEVIATION, LAGGED, PULL, SWING, SWING_SPEED = range(6)
+
+# The filter's assumptions, as standard deviations. They were set on the tuning buses of the study `anywhere`.
+_SWING_RAD_S, _SWING_DAMPING = 2 * math.pi, 0.6  # broad enough to stand for all electromechanical modes
+_MEASUREMENT_RAD = 0.003
+_DRIFT_PER_ROOT_S = (0.025, 0, 0, 0.1, 0, 0.9)
+_EVENT = (
+    (-0.06, 0, 0, 1.0, 0, 0),  # the imbalance, and the jump of the angle that comes with it on average
+    (0.15, 0, 0, 0, 0, 0),  # the part of the jump that depends on the place
+    (0.1, 0, 0, 0, -0.1, 0),  # the neighbours start to swing from rest
+)
+_EVENT_LASTS_S = 3.0
+_RINGING_S = 0.04
+
+# An event is a surprise above both of these, and some time after the last.
+_SURPRISE_RAD, _SURPRISE_OVER_USUAL = 0.005, 5.0
+_USUAL_OVER_S, _EVENTS_APART_S = 0.5, 0.3
 
 
 @dataclass(frozen=True)
-class Doubts:
-    """What the filter takes to be uncertain, as standard deviations."""
-
-    swing_hz: float = 1.0
-    swing_damping: float = 0.6
-    measurement_rad: float = 0.003
-    angle_drift: float = 0.025
-    pull_drift: float = 0.1
-    swing_drift: float = 0.9
-    event_angle_rad: float = 0.1
-    event_pull_hz_s: float = 1.0
-    event_swing_rad: float = 0.1
-    blind_s: float = 0.2
-    jump: float = 0.0
-    allowance: float = 0.0
-    caution: float = 0.0
-    event_surprise_rad: float = 0.005
-
-
-DOUBTS = Doubts()
-_EVENT_LASTS_S = 3.0
+class _Filter:
+    a: Array
+    b: Array
+    """For the support in MW."""
+    gains: Array
+    """At each sample after an event; the last is the steady one."""
+    doubts: list[float]
+    """The share of the first doubt about the imbalance that is left at each of those samples."""
 
 
 @lru_cache(maxsize=32)
-def _filter(grid: CoiModel, sample_s: float, doubts: Doubts) -> tuple[Array, Array, Array]:
-    """A_d, B_d for the support in MW, and the Kalman gain at each sample after an event; the last is the steady one."""
+def _design(grid: CoiModel, sample_s: float) -> _Filter:
     a, b = np.zeros((6, 6)), np.zeros((6, 1))
     coi = slice(DEVIATION, LAGGED + 1)
     a[coi, coi], b[coi] = grid.matrices()
     a[ANGLE, DEVIATION], a[DEVIATION, PULL], a[SWING, SWING_SPEED] = 2 * np.pi, -1.0, 1.0
-    swing_rad_s = 2 * np.pi * doubts.swing_hz
-    a[SWING_SPEED, [SWING, SWING_SPEED]] = -(swing_rad_s**2), -2 * doubts.swing_damping * swing_rad_s
+    a[SWING_SPEED, [SWING, SWING_SPEED]] = -(_SWING_RAD_S**2), -2 * _SWING_DAMPING * _SWING_RAD_S
     a, b = zero_order_hold(a, b, sample_s)
-    seen = np.zeros(6)
-    seen[[ANGLE, SWING]] = 1.0
-    drift = np.diag([doubts.angle_drift, 0, 0, doubts.pull_drift, 0, doubts.swing_drift]) ** 2 * sample_s
-    # An event shifts the angle at once, changes the imbalance, and lets the neighbours swing away from rest.
-    covariance = np.diag([doubts.event_angle_rad, 0, 0, 0, 0, 0]) ** 2
-    event = np.array([-doubts.jump, 0, 0, 1, 0, 0]) * doubts.event_pull_hz_s
-    covariance += np.outer(event, event)
-    spread = []
-    from_rest = np.zeros(6)
-    from_rest[[ANGLE, SWING]] = doubts.event_swing_rad, -doubts.event_swing_rad
-    covariance += np.outer(from_rest, from_rest)
-    gains = np.empty((round(_EVENT_LASTS_S / sample_s), 6))
+    output = np.zeros(6)
+    output[[ANGLE, SWING]] = 1.0
+    drift = np.diag(_DRIFT_PER_ROOT_S) ** 2 * sample_s
+    covariance = np.transpose(_EVENT) @ np.array(_EVENT)
+    gains, spreads = np.empty((round(_EVENT_LASTS_S / sample_s), 6)), []
     for gain in gains:
-        gain[:] = covariance @ seen / (seen @ covariance @ seen + doubts.measurement_rad**2)
-        covariance = a @ (covariance - np.outer(gain, seen @ covariance)) @ a.T + drift
-        spread.append(np.sqrt(covariance[PULL, PULL]))
-    return a, b[:, 0], gains, spread
+        gain[:] = covariance @ output / (output @ covariance @ output + _MEASUREMENT_RAD**2)
+        covariance = a @ (covariance - np.outer(gain, output @ covariance)) @ a.T + drift
+        spreads.append(math.sqrt(covariance[PULL, PULL]))
+    return _Filter(a, b[:, 0], gains, [(spread - spreads[-1]) / spreads[0] for spread in spreads])
 
 
 class Observer:
@@ -80,53 +75,50 @@ class Observer:
     def __init__(
         self, problem: DecentralizedProblem, settings: Controller, sample_s: float, stiffness_mw_rad: float
     ) -> None:
-        self._problem = problem
-        self._deadband_hz_s = settings.deadband_hz_s
-        self._a, self._b, self._gains, self._spread = _filter(problem.grid, sample_s, DOUBTS)
+        """`stiffness_mw_rad` is the power that the converter gives for each radian by which it leads all others."""
+        self._problem, self._settings, self._sample_s = problem, settings, sample_s
+        self._filter = _design(problem.grid, sample_s)
         self._lead_rad_pu = problem.converter.rating_mw / stiffness_mw_rad
         self._state = np.zeros(6)
-        self._age = len(self._gains) - 1
-        self._own_angle_rad = self._time_s = self._smooth_hz = self._support_mw = self._setpoint_pu = 0.0
-        self._sample_s = sample_s
+        self._age = self._oldest = len(self._filter.gains) - 1
+        self._own_angle_rad = self._time_s = self._smooth_hz = self._setpoint_pu = self._usual_rad2 = 0.0
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
-        converter = self._problem.converter
-        jump_hz = converter.jump_hz_pu * setpoint_pu
+        c, sample_s = self._problem.converter, self._sample_s
+        jump_hz = c.jump_hz_pu * setpoint_pu
         smooth_hz = seen.deviation_hz - jump_hz
-        self._own_angle_rad += 2 * np.pi * (jump_hz + (smooth_hz + self._smooth_hz) / 2) * (seen.time_s - self._time_s)
-        self._time_s, self._smooth_hz = seen.time_s, smooth_hz
-        others_rad = self._own_angle_rad - self._lead_rad_pu * (seen.power_pu - converter.scheduled_pu)
+        self._own_angle_rad += (
+            2 * math.pi * (jump_hz + (smooth_hz + self._smooth_hz) / 2) * (seen.time_s - self._time_s)
+        )
+        others_rad = self._own_angle_rad - self._lead_rad_pu * (seen.power_pu - c.scheduled_pu)
+        # Where the frequency jumps with the setpoint, the converter's inertia turns that into an impulse of power.
+        impulse_pu_s = c.jump_hz_pu / c.droop_hz_pu * (setpoint_pu - self._setpoint_pu) / c.filter_rad_s
+        self._time_s, self._smooth_hz, self._setpoint_pu = seen.time_s, smooth_hz, setpoint_pu
 
         # The other converters are taken to act alike; where they do not, the imbalance takes up the difference.
-        # A jump of the frequency with the setpoint is an impulse of power, since the power filter gives it inertia.
-        impulse_pu_s = (
-            converter.jump_hz_pu / converter.droop_hz_pu * (setpoint_pu - self._setpoint_pu) / converter.filter_rad_s
-        )
-        self._setpoint_pu = setpoint_pu
-        self._support_mw = (setpoint_pu + impulse_pu_s / self._sample_s) * self._problem.fleet_mw
-        state = self._a @ self._state + self._b * self._support_mw
-        surprise_rad = others_rad - state[ANGLE] - state[SWING]
-        if self._age < len(self._gains) - 1:
-            self._age += 1
-        elif abs(surprise_rad) > DOUBTS.event_surprise_rad:
-            self._age = 0
-        self._state = state + self._gains[self._age] * surprise_rad
+        support_mw = (setpoint_pu + impulse_pu_s / sample_s) * self._problem.fleet_mw
+        state = self._filter.a @ self._state + self._filter.b * support_mw
+        surprise_rad = others_rad - state.item(ANGLE) - state.item(SWING)
+        threshold_rad = max(_SURPRISE_RAD, _SURPRISE_OVER_USUAL * math.sqrt(self._usual_rad2))
+        is_event = abs(surprise_rad) > threshold_rad and self._age * sample_s > _EVENTS_APART_S
+        self._age = 0 if is_event else min(self._age + 1, self._oldest)
+        self._usual_rad2 += (surprise_rad**2 - self._usual_rad2) * sample_s / _USUAL_OVER_S
+        self._state = state + self._filter.gains[self._age] * surprise_rad
+
+    @property
+    def disturbance_mw(self) -> float:
+        return self._state.item(PULL) * self._problem.grid.inertia_mws_hz
 
     def alarm(self) -> bool:
-        if (self._age + 1.5) * self._sample_s < DOUBTS.blind_s:
+        if self._age * self._sample_s < _RINGING_S:
             return False
-        grid = self._problem.grid
-        deviation_hz, lagged_hz, disturbance_mw = self.estimate()
-        response_mw = grid.response_mw(deviation_hz, lagged_hz)
-        rocof_hz_s = (self._support_mw + response_mw - disturbance_mw) / grid.inertia_mws_hz
-        return abs(rocof_hz_s) > self._deadband_hz_s or abs(deviation_hz) > self._problem.tuning.deviation_hz
-
-    def estimate(self) -> tuple[float, float, float]:
-        state = self._state.tolist()
-        return (
-            state[DEVIATION],
-            state[LAGGED],
-            state[PULL]
-            * self._problem.grid.inertia_mws_hz
-            * (1 + DOUBTS.allowance + DOUBTS.caution * (self._spread[self._age] - self._spread[-1])),
+        problem, deviation_hz = self._problem, self._state.item(DEVIATION)
+        answer_mw = self._setpoint_pu * problem.fleet_mw + problem.grid.response_mw(
+            deviation_hz, self._state.item(LAGGED)
         )
+        rocof_hz_s = (answer_mw - self.disturbance_mw) / problem.grid.inertia_mws_hz
+        return abs(rocof_hz_s) > self._settings.deadband_hz_s or abs(deviation_hz) > problem.tuning.deviation_hz
+
+    def planning_state(self) -> tuple[float, float, float]:
+        caution = self._settings.swing_allowance + self._settings.doubt_allowance * self._filter.doubts[self._age]
+        return self._state.item(DEVIATION), self._state.item(LAGGED), self.disturbance_mw * (1 + caution)

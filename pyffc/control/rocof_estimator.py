@@ -28,7 +28,7 @@ class RocofEstimator:
         self._pull = -math.expm1(-sample_s / settings.feedback_s)
         self._history_hz: deque[float] = deque(maxlen=self._samples + 1)
         self._samples_to_go = -1
-        self._deviation_hz = self._lagged_hz = self._disturbance_mw = 0.0
+        self._deviation_hz = self._lagged_hz = self.disturbance_mw = 0.0
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
         problem, history = self._problem, self._history_hz
@@ -36,7 +36,7 @@ class RocofEstimator:
         history.extend([smooth_hz] * (1 if history else self._samples + 1))
         support_mw = setpoint_pu * problem.fleet_mw
         predicted_hz, self._lagged_hz = (
-            a[0] * self._deviation_hz + a[1] * self._lagged_hz + b[0] * (support_mw - self._disturbance_mw)
+            a[0] * self._deviation_hz + a[1] * self._lagged_hz + b[0] * (support_mw - self.disturbance_mw)
             for a, b in zip(self._a, self._b, strict=True)
         )
         self._deviation_hz = predicted_hz + self._pull * (seen.deviation_hz - predicted_hz)
@@ -45,7 +45,7 @@ class RocofEstimator:
             grid, self._deviation_hz = problem.grid, seen.deviation_hz
             # Zero at rest; after an earlier event, what answers that one.
             answer_mw = support_mw + grid.response_mw(seen.deviation_hz - (history[-1] - history[0]), self._lagged_hz)
-            self._disturbance_mw = answer_mw - grid.inertia_mws_hz * (history[-1] - history[0]) / self._window_s
+            self.disturbance_mw = answer_mw - grid.inertia_mws_hz * (history[-1] - history[0]) / self._window_s
 
     def alarm(self) -> bool:
         raised = abs(self._history_hz[-1] - self._history_hz[-2]) > self._deadband_hz
@@ -53,5 +53,5 @@ class RocofEstimator:
             self._samples_to_go = self._samples
         return raised
 
-    def estimate(self) -> tuple[float, float, float]:
-        return self._deviation_hz, self._lagged_hz, self._disturbance_mw
+    def planning_state(self) -> tuple[float, float, float]:
+        return self._deviation_hz, self._lagged_hz, self.disturbance_mw

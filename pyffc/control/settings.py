@@ -32,7 +32,7 @@ class Recovery(Table):
 
 
 # Each scheme has one set of defaults, for every grid and event.
-_OBSERVER_DEFAULTS = {"horizon": 6, "margin_hz": 0.08, "rocof_cost": 0.0}
+_OBSERVER_DEFAULTS = {"period_s": 0.1, "horizon": 6, "margin_hz": 0.08, "rocof_cost": 0.0}
 _CENTRALIZED_DEFAULTS = {"margin_hz": 0.06, "frequency_cost": 10.0, "rocof_cost": 1.0, "checks_per_period": 5}
 
 
@@ -54,19 +54,19 @@ class Controller(Table):
     inertia_scale: Annotated[float, Field(ge=0.05, le=20)] = 1.0
     """The controller believes the inertia to be this many times its model's."""
     period_s: Annotated[float, Field(ge=0.01, le=5)] = 0.25
-    """Time between moves, and the length of a prediction step."""
+    """Time between moves, and the length of a prediction step; 0.1 with the observer."""
     horizon: Annotated[int, Field(ge=1, le=40)] = 3
     """Prediction steps; 6 with the observer."""
     checks_per_period: Annotated[int, Field(ge=1, le=25)] = 1
     """Points in each period at which centralized control checks the frequency limit; 5 when it is chosen."""
     margin_hz: NonNegativeFloat = 0.05
-    """The controller aims this far inside the frequency limit; 0.08 with the observer."""
+    """The controller aims this far inside the frequency limit; 0.06 when centralized, 0.08 with the observer."""
     cost_growth: NonNegativeFloat = 0.25
     """A move k steps ahead costs 1 + k × this for each pu."""
     frequency_cost: PositiveFloat = 1000.0
-    """Cost of each Hz past the frequency limit."""
+    """Cost of each Hz past the frequency limit less the margin; 10 when centralized."""
     rocof_cost: NonNegativeFloat = 1000.0
-    """Cost of each Hz/s past the RoCoF limit; 0, the default with the observer, drops that limit."""
+    """Cost of each Hz/s past the RoCoF limit; 1 when centralized. 0, the default with the observer, drops that limit."""
     deadband_hz_s: PositiveFloat = 0.2
     """RoCoF that starts the controller. Centralized control starts at the imbalance that would cause it."""
     estimate_window_s: PositiveFloat = 0.01
@@ -75,6 +75,10 @@ class Controller(Table):
     """Pass each setpoint through the power filter; false applies steps, as in the paper."""
     feedback_s: PositiveFloat = 0.3
     """Time constant with which the measured frequency corrects the model that runs on the RoCoF estimate."""
+    swing_allowance: Annotated[float, Field(ge=0, le=2)] = 0.15
+    """The observer plans for a disturbance larger by this share, since single units swing in proportion to it."""
+    doubt_allowance: Annotated[float, Field(ge=0, le=2)] = 0.5
+    """A further share, at the event; it fades with the observer's doubt, within half a second."""
     release_hz_s: PositiveFloat = 0.02
     """The controller stops when the frequency has moved slower than this throughout `release_window_s`."""
     release_window_s: PositiveFloat = 2.0
