@@ -19,6 +19,7 @@ MOST_STEPS = 8
 MOST_REGIONS = 100_000
 TOLERANCE_PU = 1e-6
 _RANDOM_CHECKS = 2000
+_UNSTRETCHED_S = 100.0
 _INSTEAD = 'use solver = "online"'
 
 
@@ -35,9 +36,12 @@ def build_table(problem: DecentralizedProblem) -> LawTable:
     check_size(problem)
     started_s = time.process_time()
     domain = Domain.of(problem)
-    unscale = domain.unscale()
+    # The state of charge matters only in the last seconds of a battery. Stretching its axis keeps the regions there
+    # thick against the tolerances.
+    extent = np.array([1, 1, 1, 1, max(problem.converter.storage_s / _UNSTRETCHED_S, 1.0)])
+    unscale = domain.unscale() / np.append(extent, 1)
     program = Inequalities.of(linear_program(problem), unscale[:-1])
-    regions = list(islice(critical_regions(program), MOST_REGIONS + 1))
+    regions = list(islice(critical_regions(program, extent), MOST_REGIONS + 1))
     if len(regions) > MOST_REGIONS:
         raise InputError(
             f"controller.horizon: the explicit law of {problem.converter.name} is past the limit of "
@@ -65,8 +69,7 @@ def build_table(problem: DecentralizedProblem) -> LawTable:
         nodes=nodes,
         root=root,
     )
-    anywhere = np.random.default_rng(0).uniform(-1, 1, (_RANDOM_CHECKS, len(unscale)))
-    anywhere[:, -1] = 1
+    anywhere = np.random.default_rng(0).uniform([*-extent, 1], [*extent, 1], (_RANDOM_CHECKS, len(unscale)))
     _verify(problem, table, np.vstack([anywhere, *(r.shape.vertices.mean(axis=0) for r in regions)]) @ unscale.T)
     return table.model_copy(update={"build_s": round(time.process_time() - started_s, 3)})
 

@@ -26,10 +26,12 @@ class CriticalRegion:
 
 
 class _Explorer:
-    def __init__(self, size: int) -> None:
+    def __init__(self, extent: Array) -> None:
+        size = len(extent)
+        self._corner = np.append(extent, 1.0)
         self.regions: list[CriticalRegion] = []
         self.waiting: deque[tuple[int, Basis, list[int], Array]] = deque()
-        self._box = np.column_stack([np.vstack([np.eye(size), -np.eye(size)]), np.ones(2 * size)])
+        self._box = np.column_stack([np.vstack([np.eye(size), -np.eye(size)]), np.tile(extent, 2)])
         self._by_rows: dict[tuple[int, ...], int | None] = {}
         self._by_active: dict[bytes, int | None] = {}
 
@@ -43,7 +45,7 @@ class _Explorer:
 
     def _add(self, basis: Basis, point: Array, direction: Array) -> int | None:
         slack = basis.slack
-        rows = np.flatnonzero(slack[:, -1] < np.abs(slack[:, :-1]).sum(axis=1))  # the others hold in the whole box
+        rows = np.flatnonzero(slack[:, -1] < np.abs(slack[:, :-1]) @ self._corner[:-1])  # the others always hold
         halfspaces = np.vstack([slack[rows] / np.linalg.norm(slack[rows, :-1], axis=1)[:, None], self._box])
         reach = 1 / (-(halfspaces @ direction) / np.maximum(halfspaces @ point, 1e-15)).max()
         found = intersect(halfspaces, point + reach / 2 * direction)
@@ -63,17 +65,17 @@ class _Explorer:
             return known
         outward, here = np.append(-facet[:-1], 0.0), self._by_rows[tuple(basis.rows)]
         for step in _STEPS:
-            point = np.clip(centre + step * outward, -1, 1)
+            point = np.clip(centre + step * outward, -self._corner, self._corner)
             basis = basis.moved_to(point)
             if (number := self.region_of(basis, point, outward)) not in (None, here):
                 return number
         return None
 
 
-def critical_regions(program: Inequalities) -> Iterator[CriticalRegion]:
-    """Each region in the box, in the order of the numbers by which its neighbours name it."""
-    size = program.bound.shape[1] - 1
-    explorer = _Explorer(size)
+def critical_regions(program: Inequalities, extent: Array) -> Iterator[CriticalRegion]:
+    """Each region in the box |x| ≤ `extent`, in the order of the numbers by which its neighbours name it."""
+    size = len(extent)
+    explorer = _Explorer(extent)
     seeds = np.random.default_rng(0)
     while not explorer.regions:
         point = np.append(seeds.uniform(-0.5, 0.5, size), 1.0)

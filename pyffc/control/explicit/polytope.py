@@ -13,6 +13,7 @@ THICKNESS = 1e-9
 """A vertex this close to a plane lies in it, and a polytope this thin is flat."""
 _TOUCHING = 1e-11
 _PARALLEL = 1e-10
+_MOST_VERTICES = 250
 _WELL_INSIDE = 1e-4
 
 
@@ -20,12 +21,13 @@ class Polytope(NamedTuple):
     vertices: Array
     incidence: NDArray[np.float32]
     """1 where a vertex (row) lies on a face (column). Floats, since their products are the quickest way to count."""
-    normals: Array
-    """Of the faces."""
+    halfspaces: Array
+    """One for each face."""
 
     def split(self, plane: Array) -> tuple["Polytope", "Polytope"]:
         """The parts on the negative and on the positive side of a plane that passes through."""
-        vertices, incidence, normals = self
+        vertices, incidence, halfspaces = self
+        normals = halfspaces[:, :-1]
         height = vertices @ plane
         below, above = height < -THICKNESS, height > THICKNESS
         low, high = below.nonzero()[0], above.nonzero()[0]
@@ -49,8 +51,19 @@ class Polytope(NamedTuple):
         on[: len(vertices), -1] = ~(below | above)
         negative, positive = np.ones((2, len(points)), dtype=bool)
         negative[high] = positive[low] = False
-        normals = np.concatenate([normals, plane[None, :-1]])
-        return Polytope(points[negative], on[negative], normals), Polytope(points[positive], on[positive], normals)
+        return (
+            Polytope(points[negative], on[negative], np.concatenate([halfspaces, -plane[None]]))._pruned(),
+            Polytope(points[positive], on[positive], np.concatenate([halfspaces, plane[None]]))._pruned(),
+        )
+
+    def _pruned(self) -> "Polytope":
+        """Doubtful edges leave points that are not vertices, and each split multiplies them: start afresh in time."""
+        if len(self.vertices) <= _MOST_VERTICES:
+            return self
+        if found := intersect(self.halfspaces, self.vertices.mean(axis=0)):
+            return found[0]
+        farthest = np.unique((self.vertices @ self.halfspaces.T).argmax(axis=0))  # it is flat, so a few points serve
+        return Polytope(self.vertices[farthest], self.incidence[farthest], self.halfspaces)
 
 
 def _chebyshev_centre(halfspaces: Array) -> Array:
@@ -85,4 +98,4 @@ def intersect(halfspaces: Array, guess: Array) -> tuple[Polytope, NDArray[np.int
     # Qhull may give a vertex on many facets twice, each time with some of them.
     incidence = incidence[:, facets] | (vertices @ halfspaces[facets].T < _TOUCHING)
     single = list({faces.tobytes(): v for v, faces in enumerate(incidence)}.values())
-    return Polytope(vertices[single], incidence[single].astype(np.float32), halfspaces[facets, :-1]), facets
+    return Polytope(vertices[single], incidence[single].astype(np.float32), halfspaces[facets]), facets

@@ -24,8 +24,10 @@ def section(table: LawTable, lagged_hz: float, setpoint_pu: float, soc: float) -
     corners = np.array(
         [(f, d, 1.0) for f in (lower.deviation_hz, upper.deviation_hz) for d in (lower.deficit_pu, upper.deficit_pu)]
     )
-    on_side = np.array([[1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 1, 0], [0, 1, 0, 1]], dtype=np.float32)
-    whole = Polytope(corners, on_side, np.eye(2).repeat(2, axis=0))
+    sides = np.array(
+        [(1, 0, -lower.deviation_hz), (-1, 0, upper.deviation_hz), (0, 1, -lower.deficit_pu), (0, -1, upper.deficit_pu)]
+    )
+    whole = Polytope(corners, (corners @ sides.T < THICKNESS).astype(np.float32), sides)
     embed = np.array([[1, 0, 0], [0, 0, lagged_hz], [0, 1, 0], [0, 0, setpoint_pu], [0, 0, soc], [0, 0, 1]])
     lines, laws = np.reshape(table.planes, (-1, 6)) @ embed, np.array(table.laws) @ embed
     lines = np.vstack([lines, -lines[::-1]])  # so that the index ~p is the other side of p
