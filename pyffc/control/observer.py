@@ -33,7 +33,7 @@ _EVENT_LASTS_S = 3.0
 _RINGING_S = 0.04
 
 # An event is a surprise above both of these, and some time after the last.
-_SURPRISE_RAD, _SURPRISE_OVER_USUAL = 0.005, 5.0
+_SURPRISE_RAD, _SURPRISE_OVER_USUAL = 0.005, 6.0
 _USUAL_OVER_S, _EVENTS_APART_S = 0.5, 0.3
 
 
@@ -49,7 +49,7 @@ class _Filter:
 
 
 @lru_cache(maxsize=32)
-def _design(grid: CoiModel, sample_s: float) -> _Filter:
+def _design(grid: CoiModel, sample_s: float, noise_rad: float) -> _Filter:
     a, b = np.zeros((6, 6)), np.zeros((6, 1))
     coi = slice(DEVIATION, LAGGED + 1)
     a[coi, coi], b[coi] = grid.matrices()
@@ -62,7 +62,7 @@ def _design(grid: CoiModel, sample_s: float) -> _Filter:
     covariance = np.transpose(_EVENT) @ np.array(_EVENT)
     gains, spreads = np.empty((round(_EVENT_LASTS_S / sample_s), 6)), []
     for gain in gains:
-        gain[:] = covariance @ output / (output @ covariance @ output + _MEASUREMENT_RAD**2)
+        gain[:] = covariance @ output / (output @ covariance @ output + _MEASUREMENT_RAD**2 + noise_rad**2)
         covariance = a @ (covariance - np.outer(gain, output @ covariance)) @ a.T + drift
         spreads.append(math.sqrt(covariance[PULL, PULL]))
     return _Filter(a, b[:, 0], gains, [(spread - spreads[-1]) / spreads[0] for spread in spreads])
@@ -73,15 +73,24 @@ class Observer:
     settles_s = ESTIMATE_AGE_S
 
     def __init__(
-        self, problem: DecentralizedProblem, settings: Controller, sample_s: float, stiffness_mw_rad: float
+        self,
+        problem: DecentralizedProblem,
+        settings: Controller,
+        sample_s: float,
+        stiffness_mw_rad: float,
+        noise_pu: float,
     ) -> None:
-        """`stiffness_mw_rad` is the power that the converter gives for each radian by which it leads all others."""
+        """`stiffness_mw_rad` is the power that the converter gives for each radian by which it leads all others.
+
+        `noise_pu` is what the data sheet says of its power sensor.
+        """
         self._problem, self._settings, self._sample_s = problem, settings, sample_s
-        self._filter = _design(problem.grid, sample_s)
         self._lead_rad_pu = problem.converter.rating_mw / stiffness_mw_rad
+        self._filter = _design(problem.grid, sample_s, noise_pu * self._lead_rad_pu)
+        self._usual_rad2 = (noise_pu * self._lead_rad_pu) ** 2
         self._state = np.zeros(6)
         self._age = self._oldest = len(self._filter.gains) - 1
-        self._own_angle_rad = self._time_s = self._smooth_hz = self._setpoint_pu = self._usual_rad2 = 0.0
+        self._own_angle_rad = self._time_s = self._smooth_hz = self._setpoint_pu = 0.0
 
     def update(self, seen: LocalMeasurement, setpoint_pu: float) -> None:
         c, sample_s = self._problem.converter, self._sample_s

@@ -25,7 +25,7 @@ class Recovery(Table):
     """How fast a setpoint is released."""
     band_hz: PositiveFloat = 0.2
     """Support is released, and the battery recharged, only while the frequency is this close to nominal."""
-    recharge_pu: NonNegativeFloat = 0.08
+    recharge_pu: NonNegativeFloat = 0.1
     """Largest power with which the battery returns to its first state of charge."""
     soc_reserve: Annotated[float, Field(ge=0, lt=0.5)] = 0.02
     """Support has faded out when the state of charge is this far from its limit."""

@@ -1,6 +1,7 @@
 """A run's verdict, its page and its files."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import tomli_w
@@ -96,7 +97,7 @@ def _frequency_figures(result: RunResult) -> list[page.Html]:
     for span, caption in spans:
         figure = page.new_figure(9, 3.4 if not blocks else 2.6)
         axes = figure.subplots()
-        draw_frequency(axes, result)
+        draw_frequency(axes, replace(result, timeseries=result.timeseries[times_s.between(*span)]))
         axes.set_xlim(*span)
         legend_above(axes)
         blocks.append(page.figure(figure, caption))

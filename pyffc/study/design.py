@@ -39,7 +39,8 @@ def decentralized_controllers(study: Study, progress: Progress = None) -> list[D
     estimators: list[Estimator]
     if settings.estimator == "observer":
         stiffness_mw_rad = network_model(study.case, study.flow).power_by_angle.diagonal()
-        estimators = [Observer(p, settings, sample_s, stiffness_mw_rad[i]) for i, p in enumerate(problems)]
+        noise_pu = study.file.measurement.power_noise_pu
+        estimators = [Observer(p, settings, sample_s, stiffness_mw_rad[i], noise_pu) for i, p in enumerate(problems)]
     else:
         estimators = [RocofEstimator(problem, settings, sample_s) for problem in problems]
     return [
