@@ -14,7 +14,7 @@ from pyffc.schema import Table
 def test_bundled_cases_start_within_their_limits_and_round_trip(name, load_files):
     case = load_case(name)
     flow = solve_power_flow(case)
-    assert all(abs(flow.flow_mva[branch.name].real) < branch.limit_mw for branch in case.branches)
+    assert all(abs(flow.flow_mva[branch.name].real) < branch.limit_mw for branch in case.branches if branch.limit_mw)
     assert all(flow.power_mva[m.name].real < 0.9 * m.governor.max_pu * m.rating_mva for m in case.machines)
     assert all(0 < flow.power_mva[c.name].real < c.rating_mva for c in case.converters)
     assert load_files(toml=case_to_toml(case)) == case

@@ -146,7 +146,7 @@ class _Reader:
         self.impedance_load_mw += impedance.real + current.real / 2
 
     def _note_loads(self) -> None:
-        load_mw = sum(bus["load_mw"] for bus in self.network.buses.values())
+        load_mw = sum(max(bus["load_mw"], 0) for bus in self.network.buses.values())
         if self.impedance_load_mw > 0 and load_mw > 0:
             self.network.loads["impedance_share"] = min(self.impedance_load_mw / load_mw, 1.0)
             self.network.sources["loads"] = (
