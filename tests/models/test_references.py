@@ -1,8 +1,12 @@
 """The models against other tools' traces, and the FMU against another solver."""
 
+import runpy
+
+import numpy as np
 import pytest
 
 from pyffc.grid.loading import load_case
+from pyffc.resources import STUDIES
 
 
 def test_converter_follows_pscad(validation, reference_data):
@@ -33,3 +37,13 @@ def test_39_buses_agree_with_a_tight_integration(validation):
 def test_every_kind_of_unit_agrees_with_a_tight_integration(validation, mixed_case, sign):
     changes = {0.0: {"loadStep_B9": sign * 150}, 0.25: {"setpoint_C7": sign * 0.2, "setpoint_C9": sign * 0.2}}
     assert validation.solver_error_hz(mixed_case, changes | {1.0: {"open_L1_9": 1}}, 2) < 1e-3
+
+
+def test_paper_case_is_still_calibrated(reference_data):
+    """Guards the fit against later changes of the models. It is no validation."""
+    script = runpy.run_path(str(STUDIES / "calibrate.py"))
+    for bus, power_mw in script["FITTED_MW"].items():
+        curve_hz, nadir_hz = script["worst_curve_hz"]({}, bus, power_mw)
+        theirs_hz = script["authors_curve_hz"](reference_data / "ieee39", bus)
+        assert nadir_hz == pytest.approx(theirs_hz.min(), abs=0.03)
+        assert np.sqrt(np.mean((curve_hz - theirs_hz) ** 2)) < 0.02
