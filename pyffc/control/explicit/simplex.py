@@ -1,7 +1,7 @@
 """A parametric linear program in inequality form, and the dual simplex steps between its optimal bases.
 
-A point is (x, 1), where x holds the parameters shifted and scaled so that their box is centred on zero. An affine function of
-the parameters is a row that multiplies a point.
+A point is (x, 1), where x holds the parameters shifted and scaled so that their box is centred on zero. An affine
+function of the parameters is a row that multiplies a point.
 """
 
 from dataclasses import dataclass
