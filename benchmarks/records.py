@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyffc.identify.api import identify
+from pyffc.identify.api import identify_record
 from pyffc.identify.record import read_record
 from pyffc.prediction.coi import CoiModel
 
@@ -59,7 +59,7 @@ def with_pyffc(path: Path, form: str) -> None:
 
 
 def read_and_fit(path: Path, form: str) -> None:
-    identify(path, power_mw=1000)
+    identify_record(path, power_mw=1000)
 
 
 def measure(job: Callable[..., None], *arguments: Any) -> tuple[float, float]:
@@ -93,7 +93,7 @@ def main() -> None:
     for step_s in (1, 0.1, 0.01):
         record = event(step_s, round(120 / step_s))
         start = time.process_time()
-        identify(record, power_mw=1000)
+        identify_record(record, power_mw=1000)
         print(f"Fit with intervals, samples {step_s:g} s apart: {time.process_time() - start:.2f} s")
 
 

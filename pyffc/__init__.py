@@ -9,30 +9,47 @@ from typing import TYPE_CHECKING, Any
 from pyffc.errors import InputError, PyffcError
 
 if TYPE_CHECKING:
-    from pyffc.grid.loading import load_case
-    from pyffc.identify.api import identify as identify_record
-    from pyffc.report.run import save_run
-    from pyffc.study.check import check_case
-    from pyffc.study.export import export_case
-    from pyffc.study.loading import load_study
-    from pyffc.study.project import init_project
-    from pyffc.study.result import load_result
-    from pyffc.study.run import run_study
+    from pyffc.grid.loading import load_case as load_case
+    from pyffc.identify.api import identify_record as identify_record
+    from pyffc.identify.record import ReadOptions as ReadOptions
+    from pyffc.report.explicit import save_explicit as save_explicit
+    from pyffc.report.identification import save_identification as save_identification
+    from pyffc.report.paper import save_paper as save_paper
+    from pyffc.report.run import save_run as save_run
+    from pyffc.report.sweep import save_sweep as save_sweep
+    from pyffc.study.check import check_case as check_case
+    from pyffc.study.explicit import build_explicit as build_explicit
+    from pyffc.study.export import export_case as export_case
+    from pyffc.study.loading import load_study as load_study
+    from pyffc.study.paper.claims import reproduce_paper as reproduce_paper
+    from pyffc.study.project import init_project as init_project
+    from pyffc.study.result import load_result as load_result
+    from pyffc.study.run import run_study as run_study
+    from pyffc.study.sweep.run import run_sweep as run_sweep
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "PyffcError"]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "ReadOptions": "identify.record",
+    "build_explicit": "study.explicit",
     "check_case": "study.check",
     "export_case": "study.export",
+    "identify_record": "identify.api",
     "init_project": "study.project",
     "load_case": "grid.loading",
     "load_result": "study.result",
     "load_study": "study.loading",
+    "reproduce_paper": "study.paper.claims",
     "run_study": "study.run",
+    "run_sweep": "study.sweep.run",
+    "save_explicit": "report.explicit",
+    "save_identification": "report.identification",
+    "save_paper": "report.paper",
     "save_run": "report.run",
+    "save_sweep": "report.sweep",
 }
+__all__ = ["InputError", "PyffcError", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

@@ -23,10 +23,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pyffc {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in _COMMANDS:
-        try:
-            module = importlib.import_module(f"pyffc.commands.{name}")
-        except ModuleNotFoundError:  # TEMPORARY
-            continue
+        module = importlib.import_module(f"pyffc.commands.{name}")
         text = module.__doc__ or ""
         command = commands.add_parser(name, help=text.split("\n")[0], description=text)
         module.add_arguments(command)

@@ -38,19 +38,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     power = [_steps(text) for text in args.power_mw] if args.power_mw else args.power_column
 
-    from pyffc.files import write_files
-    from pyffc.identify.api import ReadOptions, identify
-    from pyffc.report.identification import identification_report, identification_text
+    from pyffc.identify.api import ReadOptions, identify_record
+    from pyffc.report.identification import identification_text, save_identification
 
     reading = ReadOptions(args.column, args.time_column, args.unit, args.nominal_hz, args.date_order, args.sheet)
-    result = identify(args.record, power_mw=power, window_s=args.window_s, near=args.near, reading=reading)
+    result = identify_record(args.record, power_mw=power, window_s=args.window_s, near=args.near, reading=reading)
     folder = args.out or Path("results") / args.record[0].stem
-    report, model = folder / "report.html", folder / "model.json"
-    write_files({report: identification_report(result), model: result.to_json()})
+    report = save_identification(result, folder)
     if args.json:
         print(result.to_json(), end="")
     else:
-        print(f"{identification_text(result)}\n\nWrote {report} and {model}")
+        print(f"{identification_text(result)}\n\nWrote {report} and {report.with_name('model.json')}")
 
 
 def _steps(text: str) -> dict[float, float]:

@@ -19,8 +19,6 @@ from pyffc.identify.result import QUANTITIES, EventFit, Identification, Traces
 from pyffc.identify.uncertainty import Estimate, alternatives, estimate
 from pyffc.prediction.linear import Array
 
-__all__ = ["Identification", "ReadOptions", "identify"]
-
 Source: TypeAlias = str | Path | pd.DataFrame
 Power = float | Mapping[float, float] | str
 Time = float | str | None
@@ -33,7 +31,7 @@ _WINDOW_DOUBT = 1.15
 _OVERVIEW_PARTS = 1000
 
 
-def identify(
+def identify_record(
     record: Source | Sequence[Source],
     *,
     power_mw: Power | Sequence[Power],

@@ -1,11 +1,12 @@
 """The report of an identification: parameters, record, fit and residuals."""
 
 from collections.abc import Iterator
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from pyffc.files import write_files
 from pyffc.identify.result import QUANTITIES, EventFit, Identification, Traces
 from pyffc.report import page
 
@@ -141,3 +142,10 @@ def _windows_figure(result: Identification) -> Figure:
     axes.set(xlabel="Window (s)", ylabel="Inertia (GW·s)")
     drawing.legend(loc="outside right center")
     return drawing
+
+
+def save_identification(result: Identification, folder: str | Path) -> Path:
+    """Write report.html and model.json, and return the report's path."""
+    report = Path(folder) / "report.html"
+    write_files({report: identification_report(result), report.with_name("model.json"): result.to_json()})
+    return report

@@ -54,7 +54,8 @@ def _blocks(result: PaperResult, figures: dict[str, Figure]) -> list[page.Html]:
         page.paragraph(
             'Stanojev et al., "MPC-Based Fast Frequency Control of Voltage Source Converters in Low-Inertia Power '
             f'Systems", run on the case ieee39-paper. {tally(result)} Bus numbers are the standard ones: the '
-            "paper's converters 1, 2 and 3 are C31, C36 and C38, and its bus 38 is bus 3."
+            "paper's converters 1, 2 and 3 are C31, C36 and C38, and its bus 38 is bus 3. Unless a row says otherwise, "
+            "setpoints pass through the converter's power filter, where the paper applies them as steps."
         ),
         page.table(
             ("Claim", "Paper", "pyffc", "Agrees", "Rule"),

@@ -40,6 +40,7 @@ def envelope(done: Experiments) -> Figure:
     label = f"Range over {curves.shape[1]} pairs of machines offline"
     axes.fill_between(curves.index, curves.min(axis=1), curves.max(axis=1), alpha=0.25, linewidth=0, label=label)
     axes.plot(curves.median(axis=1), label="Median")
+    axes.plot(done.grey_box.predicted_hz["clear-box"], "--", color=MUTED_COLOUR, label="All machines online")
     axes.set(xlabel="Time (s)", ylabel="Predicted frequency (Hz)", xlim=(0, None))
     axes.legend()
     return figure

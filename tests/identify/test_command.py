@@ -4,13 +4,13 @@ import pytest
 
 from pyffc.cli import main
 from pyffc.errors import InputError
-from pyffc.identify.api import identify
+from pyffc.identify.api import identify_record
 from pyffc.identify.model_file import load_model
 
 
 @pytest.fixture(scope="module")
 def result(synthetic):
-    return identify(synthetic.record(), power_mw=1000)
+    return identify_record(synthetic.record(), power_mw=1000)
 
 
 def test_json_report_and_model(synthetic, tmp_path, monkeypatch, capsys):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pyffc.errors import InputError
-from pyffc.identify.api import ReadOptions, identify
+from pyffc.identify.api import ReadOptions, identify_record
 from pyffc.identify.noise import Noise, Samples
 
 PARAMETERS = ("inertia_mws_hz", "turbine_s", "fast_mw_hz", "steady_mw_hz")
@@ -18,7 +18,7 @@ def recovered(result, truth, tolerance):
 
 @pytest.mark.parametrize("step_s", [0.01, 0.1, 1.0])
 def test_an_exact_record_gives_the_exact_model(synthetic, step_s):
-    result = identify(synthetic.record(meter_hz=0, step_s=step_s, onset_s=60.437), power_mw=1000)
+    result = identify_record(synthetic.record(meter_hz=0, step_s=step_s, onset_s=60.437), power_mw=1000)
     recovered(result, synthetic.truth, 1e-3)
     assert result.onset == pytest.approx(60.437, abs=0.002)
     assert result.events[0].frequency_before_hz == pytest.approx(49.98, abs=1e-5)
@@ -31,7 +31,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100(synthetic):
     for seed in range(100):
         step_s, load_hz, meter_hz = kinds[seed % 4]
         record = synthetic.record(seed, step_s=step_s, load_hz=load_hz, meter_hz=meter_hz, onset_s=60 + seed / 100)
-        estimates = identify(record, power_mw=1000).estimates
+        estimates = identify_record(record, power_mw=1000).estimates
         truths = [(getattr(synthetic.truth, name), estimates[name]) for name in PARAMETERS]
         scores.append([(t - e.value) / (e.high - e.value if t > e.value else e.value - e.low) for t, e in truths])
     covered = np.abs(scores) <= 1
@@ -53,7 +53,7 @@ def test_the_whitened_errors_are_those_of_the_papers_predictor(synthetic):
 
 
 def test_process_noise_gives_a_stable_predictor_with_white_errors(synthetic):
-    event = identify(synthetic.record(3, load_hz=0.02, meter_hz=0.0005), power_mw=1000).events[0]
+    event = identify_record(synthetic.record(3, load_hz=0.02, meter_hz=0.0005), power_mw=1000).events[0]
     assert event.within_noise
     assert event.kalman_gain[0] > 0.5
     assert event.predictor_radius < 1
@@ -64,19 +64,19 @@ def test_process_noise_gives_a_stable_predictor_with_white_errors(synthetic):
 
 def test_lost_load_on_a_60_hz_grid(synthetic):
     truth = replace(synthetic.truth, frequency_hz=60)
-    result = identify(synthetic.record(steps=[(0, -700)], model=truth), power_mw=-700)
+    result = identify_record(synthetic.record(steps=[(0, -700)], model=truth), power_mw=-700)
     assert result.inertia_gws == pytest.approx(180, rel=0.02)
 
 
 def test_a_staircase_whose_later_step_is_larger(synthetic):
     record = synthetic.record(steps=[(0, 400), (18.25, 900)])
-    result = identify(record, power_mw={0: 400, 18.25: 900})
+    result = identify_record(record, power_mw={0: 400, 18.25: 900})
     recovered(result, synthetic.truth, 0.03)
     assert result.onset == pytest.approx(60.03, abs=0.05)
 
 
 def test_a_further_loss_that_was_not_given_is_flagged(synthetic):
-    result = identify(synthetic.record(steps=[(0, 1000), (20, 600)]), power_mw=1000)
+    result = identify_record(synthetic.record(steps=[(0, 1000), (20, 600)]), power_mw=1000)
     assert any("The fit is poor" in warning for warning in result.warnings)
     assert not result.events[0].within_noise
 
@@ -85,15 +85,15 @@ def test_a_measured_power_column(synthetic):
     record = synthetic.record(steps=[(0, 1000), (4, -300)], onset_s=60)
     noise_mw = np.random.default_rng(1).normal(0, 3, len(record))
     record["loss"] = 250 + 1000 * (record.time_s >= 60) - 300 * (record.time_s >= 64) + noise_mw
-    recovered(identify(record, power_mw="loss"), synthetic.truth, 0.03)
+    recovered(identify_record(record, power_mw="loss"), synthetic.truth, 0.03)
     with pytest.raises(InputError, match="does not change"):
-        identify(record.assign(loss=noise_mw), power_mw="loss")
+        identify_record(record.assign(loss=noise_mw), power_mw="loss")
 
 
 def test_several_events_narrow_the_interval(synthetic):
     powers = [1000, -600, 800, 1000]
     records = [synthetic.record(seed, steps=[(0, mw)], load_hz=0.005) for seed, mw in enumerate(powers)]
-    one, four = (identify(records[:n], power_mw=powers[:n]).estimates["inertia_gws"] for n in (1, 4))
+    one, four = (identify_record(records[:n], power_mw=powers[:n]).estimates["inertia_gws"] for n in (1, 4))
     assert four.low < 150 < four.high
     assert four.high - four.low < 0.7 * (one.high - one.low)
 
@@ -101,27 +101,27 @@ def test_several_events_narrow_the_interval(synthetic):
 def test_near_picks_among_the_events_of_one_record(synthetic):
     record = synthetic.record(steps=[(0, 800), (300, 1000)], after_s=360)
     record["time_s"] = pd.Timestamp("2024-05-01 12:00") + pd.to_timedelta(record.time_s, unit="s")
-    largest = identify(record, power_mw=1000)
+    largest = identify_record(record, power_mw=1000)
     assert largest.onset.startswith("2024-05-01T12:06:00.0")
     assert "--near" in largest.warnings[0]
-    both = identify(record, power_mw=[800, 1000], near=["12:01", "2024-05-01 12:06:10"])
+    both = identify_record(record, power_mw=[800, 1000], near=["12:01", "2024-05-01 12:06:10"])
     recovered(both, synthetic.truth, 0.03)
     with pytest.raises(InputError, match="not a time in the record"):
-        identify(record, power_mw=800, near="15:00")
+        identify_record(record, power_mw=800, near="15:00")
 
 
 def test_spikes_and_gaps(synthetic):
     record = synthetic.record()
     record.loc[[200, 599, 600, 612, 750], "f_hz"] += [-1.5, 0.12, 0.1, 0.09, -0.02]
     record.loc[700:705, "f_hz"] = 0
-    result = identify(record.drop(range(630, 660)), power_mw=1000)
+    result = identify_record(record.drop(range(630, 660)), power_mw=1000)
     recovered(result, synthetic.truth, 0.03)
     assert len(result.events[0].traces.spike_time_s) == 4
     assert any("gap of 3.1 s" in warning for warning in result.warnings)
 
 
 def test_a_short_window_supports_the_inertia_but_not_the_turbines(synthetic):
-    result = identify(synthetic.record(), power_mw=1000, window_s=3)
+    result = identify_record(synthetic.record(), power_mw=1000, window_s=3)
     assert result.estimates["inertia_gws"].supported
     assert not result.estimates["turbine_s"].supported
     assert "Turbine time constant" in result.warnings[-1]
@@ -130,7 +130,7 @@ def test_a_short_window_supports_the_inertia_but_not_the_turbines(synthetic):
 @pytest.mark.parametrize("column", [None, "f_G0_hz", "f_G3_hz"])
 def test_the_swings_of_one_machine_are_not_taken_for_the_centre_of_inertia(synthetic, column):
     (record, inertia_gws), (other, _) = synthetic.machines(0, 1000), synthetic.machines(3, 1575)
-    result = identify(record, power_mw=1000, reading=ReadOptions(column=column))
+    result = identify_record(record, power_mw=1000, reading=ReadOptions(column=column))
     other = other[::20]
     error_hz = 50 + result.model.step_response(other.time_s - 0.5, 1575) - other.f_coi_hz
     assert np.sqrt(np.mean(error_hz**2)) < 0.02 * (50 - other.f_coi_hz.min())
@@ -159,4 +159,4 @@ def test_the_swings_of_one_machine_are_not_taken_for_the_centre_of_inertia(synth
 )
 def test_refusals(synthetic, record, arguments, cause):
     with pytest.raises(InputError, match=cause):
-        identify(synthetic.record(**record), **({"power_mw": 1000} | arguments))
+        identify_record(synthetic.record(**record), **({"power_mw": 1000} | arguments))

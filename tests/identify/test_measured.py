@@ -3,7 +3,7 @@
 import pytest
 
 from pyffc.errors import InputError
-from pyffc.identify.api import ReadOptions, identify
+from pyffc.identify.api import ReadOptions, identify_record
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def records(reference_data):
 
 
 def test_nordic(records):
-    result = identify(records / "nordic_2026-06-01_fingrid_100ms.csv", power_mw=1090)
+    result = identify_record(records / "nordic_2026-06-01_fingrid_100ms.csv", power_mw=1090)
     assert result.inertia_gws == pytest.approx(169.6, rel=0.15)
     assert result.estimates["inertia_gws"].low < 169.6 < result.estimates["inertia_gws"].high
     assert result.rmse_hz < 0.012
@@ -21,7 +21,7 @@ def test_nordic(records):
 
 @pytest.mark.parametrize("window_s", [None, 20, 50])
 def test_the_interval_for_great_britain_holds_the_reported_inertia(records, window_s):
-    result = identify(records / "gb_2019-08-09_neso_1s.csv", power_mw=1481, window_s=window_s)
+    result = identify_record(records / "gb_2019-08-09_neso_1s.csv", power_mw=1481, window_s=window_s)
     inertia = result.estimates["inertia_gws"]
     assert 75 < inertia.low < 210
     assert 215 < inertia.high < 450
@@ -41,12 +41,12 @@ def test_the_interval_for_great_britain_holds_the_reported_inertia(records, wind
 )
 def test_refusals(records, name, cause):
     with pytest.raises(InputError, match=cause):
-        identify(records / name, power_mw=1000)
+        identify_record(records / name, power_mw=1000)
 
 
 def test_a_system_that_split_is_flagged(records):
     path = records / "au_2018-08-25_sa_nsw_excel_damaged.csv"
-    result = identify(path, power_mw=1000, reading=ReadOptions(column="SA"))
+    result = identify_record(path, power_mw=1000, reading=ReadOptions(column="SA"))
     assert result.onset.startswith("2018-08-25T13:11:")
     assert any("spread evenly, 1 s apart" in warning for warning in result.warnings)
     assert any("The fit is poor" in warning for warning in result.warnings)

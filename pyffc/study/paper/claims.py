@@ -47,8 +47,11 @@ class PaperResult:
 def reproduce_paper(progress: Progress = None) -> PaperResult:
     """Run every experiment of the paper's results section and judge its claims."""
     done = run_experiments(progress)
-    claims = (*_prediction_claims(done), *_control_claims(done), *_speed_claims(done))
-    return PaperResult(claims, done.runs, done)
+    return PaperResult(judge(done), done.runs, done)
+
+
+def judge(done: Experiments) -> tuple[Claim, ...]:
+    return (*_prediction_claims(done), *_control_claims(done), *_speed_claims(done))
 
 
 def _outcome(run: RunResult) -> str:
@@ -119,6 +122,15 @@ def _control_claims(done: Experiments) -> Iterator[Claim]:
             "same verdict",
         )
         yield Claim(f"Bus {bus}: centralized FFC", "held", _outcome(central), central.frequency_held, "same verdict")
+    for kind, verdicts in (("decentralized", DECENTRALIZED_HOLDS), ("centralized", dict.fromkeys(LOSSES_MW, True))):
+        stepped = [done.stepped[bus, kind] for bus in verdicts]
+        yield Claim(
+            f"Buses 16, 26 and 3: {kind} FFC with the setpoints applied as steps, unsmoothed",
+            ", ".join("held" if held else "not held" for held in verdicts.values()),
+            ", ".join(f"{'held' if run.frequency_held else 'not held'} ({run.nadir_hz:.3f} Hz)" for run in stepped),
+            [run.frequency_held for run in stepped] == list(verdicts.values()),
+            "same verdicts",
+        )
     local_mw, central_mw = (
         {bus: done.runs[bus, kind].effort_mw for bus in LOSSES_MW} for kind in ("decentralized", "centralized")
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyffc.control.explicit.law import explicit_law
-from pyffc.identify.api import ReadOptions, identify
+from pyffc.identify.api import ReadOptions, identify_record
 from pyffc.prediction.linear import Array
 from pyffc.prediction.network import network_model
 from pyffc.prediction.units import coi_model
@@ -59,6 +59,8 @@ class Experiments:
     """By bus and kind of controller."""
     mirrored: dict[int, RunResult]
     """Centralized control when as much load is lost."""
+    stepped: dict[tuple[int, str], RunResult]
+    """With the setpoints applied as steps, as the paper prints it."""
     prediction: PredictionComparison
     envelope_hz: pd.DataFrame
     """The predicted frequency with each pair of machines offline; indexed by time."""
@@ -71,17 +73,21 @@ class Experiments:
 def run_experiments(progress: Progress = None) -> Experiments:
     tell = progress or (lambda message: None)
     study = load_study("bus16")
-    runs, mirrored = {}, {}
+    runs, mirrored, stepped = {}, {}, {}
     for bus, loss_mw in LOSSES_MW.items():
         tell(f"{loss_mw:g} MW at bus {bus}")
         event = study.changed({"events.bus": bus, "events.power_mw": loss_mw})
         for kind in ("none", "decentralized", "centralized"):
             runs[bus, kind] = run_study(event, {"controller.kind": kind}, progress=progress)
-        mirrored[bus] = run_study(event, {"controller.kind": "centralized", "events.power_mw": -loss_mw})
+            if kind != "none":
+                as_printed = {"controller.kind": kind, "controller.smooth_setpoint": False}
+                stepped[bus, kind] = run_study(event, as_printed, compare=False)
+        mirrored[bus] = run_study(event, {"controller.kind": "centralized", "events.power_mw": -loss_mw}, compare=False)
     tell("Prediction models")
     return Experiments(
         runs=runs,
         mirrored=mirrored,
+        stepped=stepped,
         prediction=_compare_predictions(study),
         envelope_hz=_envelope(study),
         grey_box=_grey_box(study, runs[16, "none"]),
@@ -120,7 +126,7 @@ def _envelope(study: Study) -> pd.DataFrame:
 def _grey_box(study: Study, truth: RunResult) -> GreyBox:
     training = run_study(study, {"controller.kind": "none"} | TRAINING_STEP).timeseries
     on_coi, on_converter = (
-        identify(training, power_mw=TRAINING_STEP["events.power_mw"], reading=ReadOptions(column=column))
+        identify_record(training, power_mw=TRAINING_STEP["events.power_mw"], reading=ReadOptions(column=column))
         for column in ("f_coi_hz", f"f_{study.case.converters[0].name}_hz")
     )
     time_s = _times_s(2 * SHOWN_S, 0.05)
