@@ -6,7 +6,6 @@ spoil that. Instead the solution is rounded, which drops the solver's noise, and
 
 import cmath
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +43,7 @@ def operating_point(case: Case, flow: PowerFlow) -> OperatingPoint:
         size |= {n: size[n] + size[n] * next(step) for n in free_size}
 
     missing = _missing_mva(case, size, angle)
-    ratings: dict[int, float] = Counter()
+    ratings = dict.fromkeys(size, 0.0)
     for unit in case.units:
         ratings[unit.bus] += unit.rating_mva
     power = {}
