@@ -37,10 +37,11 @@ def run_cvodes(ode: Ode, names: list[str], times_s: np.ndarray, tolerance: float
     """On compiled equations with the parameters folded in, and with the same weights on the states' errors."""
     inputs = np.where(np.array(ode.input_names) == STEP, STEP_MW, ode.u0)
     rhs = ca.cse(ca.substitute(ode.rhs, ca.vertcat(ode.u, ode.p), ca.SX(np.concatenate([inputs, ode.p0]))))
-    nominals = [1.0 if state.nominal is None else float(state.nominal) for state in ode.having("state")]
+    nominals = ca.DM([1.0 if state.nominal is None else float(state.nominal) for state in ode.having("state")])
+    rhs = ca.substitute(rhs, ode.x, nominals * ode.x) / nominals
     options = {
         "reltol": tolerance,
-        "abstolv": [tolerance * nominal for nominal in nominals],
+        "abstol": tolerance,
         "linear_solver": "csparse",
         "max_num_steps": 10**7,
         "jit": True,
@@ -48,10 +49,11 @@ def run_cvodes(ode: Ode, names: list[str], times_s: np.ndarray, tolerance: float
         "jit_options": {"flags": ["-O1"]},
     }
     integrator = ca.integrator("cvodes", "cvodes", {"x": ode.x, "ode": rhs}, 0, times_s, options)
-    x0, started_s = ode.x0, time.process_time()
+    x0, started_s = ode.x0 / nominals, time.process_time()
     states = integrator(x0=x0)["xf"]
     spent_s = time.process_time() - started_s
-    return ode.function(ode.value(*names)).map(len(times_s))(0, states, inputs, ode.p0).full().T, spent_s
+    frequencies_hz = ode.function(ode.value(*names)).map(len(times_s))
+    return frequencies_hz(0, ca.diag(nominals) @ states, inputs, ode.p0).full().T, spent_s
 
 
 def as_from_another_tool(fmu: Path, copy: Path) -> Path:
@@ -72,16 +74,15 @@ def main(duration_s: float) -> None:
     ode = translate(MODEL, [LIBRARY])
     names = [variable.name for variable in ode.variables if variable.name.startswith("f_")]
     times_s = SAMPLE_S * np.arange(1, round(duration_s / SAMPLE_S) + 1)
-    reference, _ = run_cvodes(ode, names, times_s, 1e-9)
+    reference, _ = run_fmu(fmu, names, times_s, 1e-10)
     runs = {
         "co-simulation": min((run_fmu(fmu, names, times_s, None) for _ in range(5)), key=lambda run: run[1]),
         "model exchange, finite differences": run_fmu(
             as_from_another_tool(fmu, Path("other.fmu")), names, times_s, None
         ),
-        "CVODES at 1e-5": run_cvodes(ode, names, times_s, 1e-5),
-        "CVODES at 1e-6": run_cvodes(ode, names, times_s, 1e-6),
+        "CVODES at the same tolerance": run_cvodes(ode, names, times_s, 1e-5),
     }
-    print(f"{ode.x.numel()} states, {duration_s:g} s; largest error of any unit's frequency against CVODES at 1e-9")
+    print(f"{ode.x.numel()} states, {duration_s:g} s; largest error of any unit's frequency against the FMU at 1e-10")
     for name, (frequencies_hz, spent_s) in runs.items():
         error_mhz, ratio = 1e3 * abs(frequencies_hz - reference).max(), spent_s / runs["co-simulation"][1]
         print(f"{name:36} {spent_s:8.3f} s {ratio:7.1f} x {error_mhz:8.3f} mHz")
