@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.linalg import spsolve
 
 from pyffc.grid.case import Case
-from pyffc.grid.power_flow import PowerFlow, BusEquations
+from pyffc.grid.power_flow import BusEquations, PowerFlow
 
 _KEPT_DIGITS = 9
 
