@@ -15,6 +15,7 @@ from pyffc.control.explicit.partition import critical_regions
 from pyffc.control.explicit.polytope import intersect
 from pyffc.control.explicit.section import section
 from pyffc.control.explicit.simplex import Inequalities
+from pyffc.control.explicit.tree import Piece, search_tree
 from pyffc.errors import PyffcError
 
 ON_BOUNDARY = 1e-7
@@ -140,6 +141,15 @@ def test_splitting_keeps_the_volume_where_many_facets_meet(noise):
     parts = [part for half in whole.split(np.array([0.6, 0.8, 0, 0, 0, 0.1])) for part in half.split(np.eye(6)[2])]
     hulls = [ConvexHull(np.unique(part.vertices[:, :5].round(7), axis=0), qhull_options="QJ") for part in parts]
     assert sum(hull.volume for hull in hulls) == pytest.approx(32 / 120, rel=1e-4)
+
+
+def test_a_sliver_of_rounding_error_does_not_claim_a_cell():
+    """Two halves of a square, of which the left overshoots the line x = 0 between them."""
+    plane, square = np.array([1.0, 0, 0]), np.array([[1.0, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1]])
+    left, right = intersect(square, np.eye(3)[2])[0].split(plane)
+    left.vertices[left.vertices[:, 0] > -0.5, 0] = 1e-7
+    pieces = [Piece(0, 0, left, [(0, 1)], [0]), Piece(1, 1, right, [(0, 0)], [0])]
+    assert search_tree(pieces, plane[None]) == ([(0, ~0, ~1)], 0)
 
 
 def test_a_wrong_law_is_never_handed_out(problem_of, monkeypatch):

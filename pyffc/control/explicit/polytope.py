@@ -24,6 +24,10 @@ class Polytope(NamedTuple):
     halfspaces: Array
     """One for each face."""
 
+    def width(self) -> float:
+        """The least, over the faces, of the distance to the farthest vertex."""
+        return float((self.vertices @ self.halfspaces.T).max(axis=0).min())
+
     def split(self, plane: Array) -> tuple["Polytope", "Polytope"]:
         """The parts on the negative and on the positive side of a plane that passes through."""
         vertices, incidence, halfspaces = self
@@ -95,6 +99,10 @@ def intersect(halfspaces: Array, guess: Array) -> tuple[Polytope, NDArray[np.int
     incidence = np.zeros((len(touched), len(halfspaces)), dtype=bool)
     incidence[[v for v, faces in enumerate(touched) for _ in faces], [f for faces in touched for f in faces]] = True
     facets = np.flatnonzero(incidence.any(axis=0))
+    # Qhull's vertices lose digits in long, thin polytopes: put them back on their faces.
+    for v in np.flatnonzero((np.abs(vertices @ halfspaces.T) * incidence).max(axis=1) > _TOUCHING):
+        faces = halfspaces[incidence[v]]
+        vertices[v, :-1] -= np.linalg.lstsq(faces[:, :-1], faces @ vertices[v], rcond=1e-6)[0]
     # Qhull may give a vertex on many facets twice, each time with some of them.
     incidence = incidence[:, facets] | (vertices @ halfspaces[facets].T < _TOUCHING)
     single = list({faces.tobytes(): v for v, faces in enumerate(incidence)}.values())

@@ -76,8 +76,10 @@ class _Builder:
 
     def branch(self, pieces: Sequence[Piece]) -> int:
         """The subtree for a cell, given its pieces in the order of their laws."""
-        if pieces[0].law == pieces[-1].law or (plane := self._plane_for(pieces)) is None:
+        if pieces[0].law == pieces[-1].law:
             return ~pieces[0].law
+        if (plane := self._plane_for(pieces)) is None:  # all but one are slivers left by rounding error
+            return ~max(pieces, key=lambda piece: piece.shape.width()).law
         negative, positive = [], []
         (below,), (above,) = _sides(pieces, self._planes[[plane]])
         for piece, low, high in zip(pieces, below.tolist(), above.tolist(), strict=True):
