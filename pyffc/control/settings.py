@@ -66,7 +66,7 @@ class Controller(Table):
     frequency_cost: PositiveFloat = 1000.0
     """Cost of each Hz past the frequency limit less the margin; 10 when centralized."""
     rocof_cost: NonNegativeFloat = 1000.0
-    """Cost of each Hz/s past the RoCoF limit; 1 when centralized. 0, the default with the observer, drops that limit."""
+    """Cost of each Hz/s past the RoCoF limit; 1 when centralized, and 0, which drops it, with the observer."""
     deadband_hz_s: PositiveFloat = 0.2
     """RoCoF that starts the controller. Centralized control starts at the imbalance that would cause it."""
     estimate_window_s: PositiveFloat = 0.01

@@ -35,7 +35,9 @@ def test_idle_inside_the_dead_band(problem):
 def test_estimate_is_inertia_times_rocof(problem, window_s):
     controller = controller_for(problem(), estimate_window_s=window_s)
     feed(controller, ramp(-0.5, 20))
-    assert controller.log.estimate_mw == pytest.approx(0.5 * 1300, rel=0.002)
+    assert controller.log.estimate_mw == pytest.approx(
+        0.5 * 1300 + 1800 * 0.005, rel=0.001
+    )  # and the droop at the alarm
 
 
 def test_releases_once_calm_and_starts_again(problem):
@@ -47,7 +49,7 @@ def test_releases_once_calm_and_starts_again(problem):
 
 
 def test_a_failed_solve_holds_the_setpoint_and_is_logged(problem):
-    controller = controller_for(problem())
+    controller = controller_for(problem(), smooth_setpoint=False)
     held = feed(controller, ramp(-1.5, 2))[-1]
     assert held > 0
     assert controller.step(LocalMeasurement(0.36, -0.2, 0.4, float("nan"))) == held

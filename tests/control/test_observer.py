@@ -29,7 +29,7 @@ def test_holds_with_other_converters(study, change):
 
 @pytest.mark.parametrize("bus", [4, 18, 29])
 def test_every_converter_finds_the_size_of_the_event_wherever_it_falls(study, bus):
-    result = run(study, bus, 700)
+    result = run(study, bus, 700, **{"limits.deviation_hz": 5})  # so wide that nobody acts
     assert [c.estimate_mw for c in result.converters] == pytest.approx([700] * 3, rel=0.15)
 
 
@@ -60,7 +60,7 @@ def test_two_events_end_at_nominal_frequency_released_and_recharged(ten_minutes)
 
 
 def test_the_release_is_slow_and_brings_no_second_dip(ten_minutes):
-    series = ten_minutes.timeseries.set_index("time_s")[15:239]
+    series = ten_minutes.timeseries.set_index("time_s").loc[15:239]
     assert series.filter(regex="^setpoint").diff().abs().max().max() / 0.01 <= 0.0101
     assert (series.f_coi_hz.cummax() - series.f_coi_hz).max() < 0.05
     assert series.f_coi_hz.min() > 49.8
@@ -74,6 +74,6 @@ def test_a_battery_that_runs_out_fades_its_support(study, kind):
     series = result.timeseries.set_index("time_s")
     assert result.frequency_held
     assert all(0 < c.min_soc < 0.03 for c in result.converters)
-    assert series[4:].filter(regex="^setpoint").diff(100).abs().max().max() < 0.03
+    assert series.loc[4:].filter(regex="^setpoint").diff(100).abs().max().max() < 0.03
     power = series.filter(regex="^p_C")
     assert np.allclose(power.iloc[-1], power.iloc[0], atol=0.005)
