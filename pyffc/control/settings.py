@@ -84,6 +84,7 @@ class Controller(Table):
     release_window_s: PositiveFloat = 2.0
     """See `release_hz_s`."""
     recovery: Recovery = Recovery()
+    """The way back after an event."""
 
     @model_validator(mode="before")
     @classmethod

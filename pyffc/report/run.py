@@ -93,7 +93,7 @@ def _frequency_figures(result: RunResult) -> list[page.Html]:
     spans = [((0, max(times_s.iloc[-1], 0.01)), "Every unit's frequency over the whole run.")]
     if first_s is not None and times_s.iloc[-1] > first_s + 2 * _CLOSE_UP_S:
         spans.insert(0, ((max(first_s - 0.5, 0), first_s + _CLOSE_UP_S), "The seconds after the first event."))
-    blocks = []
+    blocks: list[page.Html] = []
     for span, caption in spans:
         figure = page.new_figure(9, 3.4 if not blocks else 2.6)
         axes = figure.subplots()

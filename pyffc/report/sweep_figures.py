@@ -211,9 +211,9 @@ def _draw_network(
     area = 330 if len(positions) <= 15 else 125 if numbered else 22
 
     def dots(buses: Sequence[int], **style: Any) -> Any:
-        return axes.scatter(
-            *np.reshape([positions[bus] for bus in buses], (-1, 2)).T, clip_on=False, **{"s": area} | style
-        )
+        x, y = np.reshape([positions[bus] for bus in buses], (-1, 2)).T
+        style.setdefault("s", area)
+        return axes.scatter(x, y, clip_on=False, **style)
 
     ends = [(positions[branch.from_bus], positions[branch.to_bus]) for branch in case.branches]
     axes.add_collection(LineCollection(ends, colors=page.MUTED_COLOUR, linewidths=0.9, zorder=1))

@@ -127,7 +127,7 @@ class Recorder:
         if self._study.case.infinite_bus is not None:
             turned_rad = np.column_stack([turned_rad, np.zeros(len(block))])
         slipped = np.fmax.reduce(turned_rad, axis=1) - np.fmin.reduce(turned_rad, axis=1) > SLIPPED_RAD
-        not_finite = ~np.isfinite(block).all(axis=1)
+        not_finite = ~np.isfinite(block.sum(axis=1))
 
         failed = np.flatnonzero(collapsed | slipped | not_finite)
         if not len(failed):

@@ -16,6 +16,7 @@ class LoadStep(Table):
     """A step of active power at a bus."""
 
     kind: Literal["load_step"]
+    """Which event this is."""
     time_s: NonNegativeFloat
     """When it happens."""
     bus: PositiveInt
@@ -28,6 +29,7 @@ class UnitTrip(Table):
     """A machine or a converter leaves the grid, with its inertia and its control."""
 
     kind: Literal["machine_trip", "converter_trip"]
+    """Which event this is."""
     time_s: NonNegativeFloat
     """When it happens."""
     bus: PositiveInt
@@ -40,6 +42,7 @@ class LineTrip(Table):
     """A line or a transformer opens at both ends. It must not split the grid."""
 
     kind: Literal["line_trip"]
+    """Which event this is."""
     time_s: NonNegativeFloat
     """When it happens."""
     from_bus: PositiveInt

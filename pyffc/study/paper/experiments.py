@@ -151,7 +151,7 @@ def _linear_error(study: Study, bus: int, truth: RunResult) -> dict[str, float]:
     load_mw = np.array([LOSSES_MW[bus] * (node.number == bus) for node in study.case.buses])
     predicted_hz = truth.nominal_hz + grid.step_response(load_mw, step_s, round(SHOWN_S / step_s))
     after = truth.timeseries[truth.timeseries["time_s"] >= EVENT_S].head(len(predicted_hz))
-    actual_hz = after[[f"f_{unit.name}_hz" for unit in (*grid.converters, *grid.machines)]].to_numpy()
+    actual_hz = after[[f"f_{unit.name}_hz" for unit in grid.converters + grid.machines]].to_numpy()
     return {
         "rmse": float(np.sqrt(np.mean((predicted_hz - actual_hz) ** 2))),
         "nadir": float(predicted_hz.min() - actual_hz.min()),
