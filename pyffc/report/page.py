@@ -5,7 +5,7 @@ Each function escapes the text it is given and returns `Html`; only `Html` is ev
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Literal
 
@@ -47,7 +47,7 @@ h1,p{overflow-wrap:anywhere}.scroll{overflow-x:auto;margin:1rem 0}
 table{border-collapse:collapse;font-size:.92rem;font-variant-numeric:tabular-nums}
 th,td{text-align:left;vertical-align:top;padding:.3rem .8rem .3rem .4rem;border-bottom:1px solid #e6e8eb}
 th{border-color:#9aa0a6}
-figure{margin:1rem 0}figure .scroll{margin:0}img{width:100%;display:block}.wide img{min-width:38rem}
+figure{margin:1rem 0}figure .scroll{margin:0}.short{white-space:nowrap}img{width:100%;display:block}.wide img{min-width:38rem}
 figcaption{font-size:.88rem;color:#57606a}pre{background:#f6f8fa;padding:.8rem;overflow-x:auto;font-size:.85rem}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(24rem,100%),1fr));gap:0 1.5rem}
 .notice{padding:.6rem .9rem;border-left:5px solid;border-radius:3px}summary{cursor:pointer;margin:.6rem 0}
@@ -55,6 +55,7 @@ figcaption{font-size:.88rem;color:#57606a}pre{background:#f6f8fa;padding:.8rem;o
 .warning{background:#fff6e0;border-color:#e69f00}
 """
 _WIDE_INCHES = 7
+_SHORT_CELL = 18
 
 
 class Html(str):
@@ -88,6 +89,12 @@ def notice(text: str, tone: Literal["good", "bad", "warning"]) -> Html:
     return Html(f'<p class="notice {tone}">{escape(text)}</p>')
 
 
+def assumed_data(sources: Mapping[str, str]) -> list[Html]:
+    """A notice of the case's assumed parameters, if it has any."""
+    assumed = ", ".join(name for name, source in sources.items() if source.startswith("assumed"))
+    return [notice(f"Some data are assumed ({assumed}); see what this rests on, below.", "warning")] if assumed else []
+
+
 def listing(text: str) -> Html:
     return Html(f"<pre>{escape(text)}</pre>")
 
@@ -101,9 +108,13 @@ def side_by_side(*blocks: Html) -> Html:
     return Html(f'<div class="grid">{"".join(map(_safe, blocks))}</div>')
 
 
+def _cell(content: object) -> str:
+    return f"<td{' class=short' if len(str(content)) <= _SHORT_CELL else ''}>{_safe(content)}</td>"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
-    body = "".join("<tr>" + "".join(f"<td>{_safe(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    body = "".join("<tr>" + "".join(map(_cell, row)) + "</tr>" for row in rows)
     return Html(f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
 
 

@@ -60,12 +60,17 @@ def verdict(result: RunResult) -> list[str]:
         f"  RoCoF over 250 ms: {'held' if result.rocof_held else 'not held'}, "
         f"{result.max_rocof_hz_s:.2f} Hz/s against {limit_hz_s:g} Hz/s"
     )
-    if result.study["controller"]["kind"] != "none":
-        margin_mhz = 1000 * result.study["controller"]["margin_hz"]
-        lines.append(
-            f"  Effort {result.effort_mw:.0f} MW in {result.solves} solves, with a margin of {margin_mhz:g} mHz"
-        )
-    return lines
+    return lines + [f"  {text}" for text in _effort(result)]
+
+
+def _effort(result: RunResult) -> list[str]:
+    controller = result.study["controller"]
+    margin = f"a margin of {1000 * controller['margin_hz']:g} mHz"
+    return (
+        []
+        if controller["kind"] == "none"
+        else [f"Effort {result.effort_mw:.0f} MW in {result.solves} solves, with {margin}."]
+    )
 
 
 def _comparison(result: RunResult) -> page.Html:
@@ -153,8 +158,9 @@ def run_page(result: RunResult) -> str:
         page.paragraph(_scenario(result)),
         page.notice(headline, "good" if result.frequency_held else "bad"),
         _comparison(result),
-        *(page.paragraph(line.strip() + ".") for line in verdict(result) if "Effort" in line),
+        *map(page.paragraph, _effort(result)),
         *(page.notice(text, "warning") for text in result.warnings),
+        *page.assumed_data(result.sources),
         page.heading("Frequency"),
         *_frequency_figures(result),
         page.heading("Units"),

@@ -211,11 +211,9 @@ def _rows(table: pd.DataFrame, columns: list[str], most: int) -> list[page.Html]
 def sweep_page(result: SweepResult) -> str:
     table, found, sources = result.table, result.largest_loss, result.case.sources
     named = list(table.columns[: table.columns.get_loc("status") + 1].drop("need", errors="ignore"))
-    assumed = ", ".join(name for name, source in sources.items() if source.startswith("assumed"))
     blocks = [page.paragraph(text) for text in (result.study["description"], _scope(result)) if text]
     blocks += [page.notice(text, "warning") for text in _warnings(result)]
-    if assumed:
-        blocks.append(page.notice(f"Some data are assumed ({assumed}); see what this rests on, below.", "warning"))
+    blocks += page.assumed_data(sources)
     if result.tally:
         blocks += _tally_blocks(result)
     elif found is None:

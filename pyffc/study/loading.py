@@ -1,6 +1,7 @@
 """Finding, reading and changing studies."""
 
 import copy
+import os
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -61,11 +62,13 @@ def load_study(source: StudySource, settings: Settings = ()) -> Study:
     if isinstance(source, Mapping):
         return _resolve(_apply(source, settings, "study"), "study", "study", Path.cwd(), None)
     if isinstance(source, str) and source in bundled_studies():
-        path, label = STUDIES / f"{source}.toml", source
-    else:
-        path, label = Path(source), str(source)
-        if not path.suffix and len(path.parts) == 1 and len(label) < 100 and not path.exists():
-            raise InputError(f"no file or bundled study is called '{source}'; {suggestion(label, bundled_studies())}")
+        # Paths given with --set are the user's, so they start where the user is.
+        return _resolve(
+            _apply(read_toml(STUDIES / f"{source}.toml"), settings, source), source, source, Path.cwd(), None
+        )
+    path, label = Path(source), str(source)
+    if not path.suffix and len(path.parts) == 1 and not os.path.lexists(path):
+        raise InputError(f"no file or bundled study is called '{source}'; {suggestion(label, bundled_studies())}")
     return _resolve(_apply(read_toml(path), settings, label), path.stem, label, path.resolve().parent, None)
 
 

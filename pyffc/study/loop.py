@@ -54,7 +54,7 @@ def close_loop(study: Study, plant: Plant, wiring: Wiring, progress: Progress) -
     plant_s = fmi_s = control_s = 0.0
     begun = reported = perf_counter()
 
-    for time_s in times_s.tolist():
+    for time_s in map(float, times_s):
         before_plant = perf_counter()
         try:
             if time_s:

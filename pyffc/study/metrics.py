@@ -14,6 +14,7 @@ from pyffc.study.result import ConverterResult, FrequencyResult, Status
 ROCOF_WINDOW_S = 0.25
 _RINGING_S = 0.04  # loading is judged on a mean over two cycles
 _AT_REST_HZ = 1e-3
+_STILL_HZ = 1e-5
 
 
 def blank_tripped_units(study: Study, series: pd.DataFrame) -> None:
@@ -109,6 +110,9 @@ def run_warnings(study: Study, series: pd.DataFrame, logs: Sequence[ControlLog])
             f"The grid is not at rest: its frequency moves by {1000 * drift_hz:.0f} mHz before any event. "
             "After rewiring a model, set model.settle_s; otherwise see `pyffc check`."
         )
+    deviation_hz = abs(series["f_coi_hz"] - study.case.frequency_hz)
+    if len(series) > 1 and deviation_hz.iloc[-1] > deviation_hz.iloc[:-1].max() + _STILL_HZ:
+        warnings.append("The frequency is still moving away when the run ends: the worst may be yet to come.")
     if failed_s := sorted(time_s for log in logs for time_s in log.failed_s):
         warnings.append(
             f"{len(failed_s)} MPC solves failed, first at {failed_s[0]:.2f} s; each held the last setpoint."

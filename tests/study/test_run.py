@@ -130,3 +130,12 @@ def test_overrides_give_what_a_build_of_the_changed_case_gives(tmp_path):
     plain = pyffc.run_study("small", NO_FFC)
     assert changed.fmu_sha256 == plain.fmu_sha256 != built.fmu_sha256
     assert changed.nadir_hz == pytest.approx(built.nadir_hz, abs=1e-6) != plain.nadir_hz
+
+
+def test_a_run_that_ends_before_the_nadir_says_so():
+    short, long = (pyffc.run_study("small", NO_FFC | {"duration_s": duration_s}) for duration_s in (1, 10))
+    assert ["still moving away" in "".join(run.warnings) for run in (short, long)] == [True, False]
+
+
+def test_the_report_shows_assumed_data(bus16, tmp_path):
+    assert "Some data are assumed" in pyffc.save_run(bus16, tmp_path).read_text("utf-8")
