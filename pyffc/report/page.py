@@ -47,7 +47,8 @@ h1,p{overflow-wrap:anywhere}.scroll{overflow-x:auto;margin:1rem 0}
 table{border-collapse:collapse;font-size:.92rem;font-variant-numeric:tabular-nums}
 th,td{text-align:left;vertical-align:top;padding:.3rem .8rem .3rem .4rem;border-bottom:1px solid #e6e8eb}
 th{border-color:#9aa0a6}
-figure{margin:1rem 0}figure .scroll{margin:0}.short{white-space:nowrap}img{width:100%;display:block}.wide img{min-width:38rem}
+figure{margin:1rem 0}figure .scroll{margin:0}.short{white-space:nowrap}
+img{width:100%;display:block}.wide img{min-width:38rem}
 figcaption{font-size:.88rem;color:#57606a}pre{background:#f6f8fa;padding:.8rem;overflow-x:auto;font-size:.85rem}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(24rem,100%),1fr));gap:0 1.5rem}
 .notice{padding:.6rem .9rem;border-left:5px solid;border-radius:3px}summary{cursor:pointer;margin:.6rem 0}
