@@ -32,7 +32,7 @@ class NetworkModel:
     """The reduced Laplacian, MW/rad."""
     power_by_load: Array
     flow_by_angle: Array
-    flow_by_load: Array
+    """A load's own part of a flow is left out: it stays constant, and is in the measured flow already."""
 
     def discretize(self, step_s: float) -> tuple[Array, Array]:
         return zero_order_hold(self.a, self.b, step_s)
@@ -90,7 +90,6 @@ def network_model(
         power_by_angle=power[:, :units],
         power_by_load=power[:, units:],
         flow_by_angle=flows[:, :units],
-        flow_by_load=flows[:, units:],
     )
 
 

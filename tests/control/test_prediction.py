@@ -56,7 +56,9 @@ def test_kron_reduction_conserves_power_and_obeys_kirchhoff():
     assert grid.power_by_load.sum(axis=0) == pytest.approx(1)
     assert grid.power_by_angle.sum(axis=1) == pytest.approx(0, abs=1e-6)
     into_16 = np.array([(b.to_bus == 16) - (b.from_bus == 16) for b in grid.branches])
-    assert into_16 @ grid.flow_by_load == pytest.approx([float(bus.number == 16) for bus in case.buses], abs=1e-9)
+    assert into_16 @ grid.flow_by_angle == pytest.approx(0, abs=1e-6)
+    out_of_31 = np.array([(b.from_bus == 31) - (b.to_bus == 31) for b in grid.branches])
+    assert out_of_31 @ grid.flow_by_angle == pytest.approx(grid.power_by_angle[0])
 
 
 def test_an_infinite_bus_takes_the_whole_step_in_the_end():
