@@ -89,7 +89,7 @@ def signal_section():
 
 
 def api_section():
-    yield "\n## Python API\n\nThese names of `pyffc`, and the fields of what they return, stay in later releases."
+    yield "\n## Python API\n\nThese names of `pyffc`, and the fields that this manual names, stay in later releases."
     yield "Submodules are internal.\n\n| Name | Purpose |\n|---|---|"
     for name in sorted(pyffc.__all__, key=str.lower):
         item = getattr(pyffc, name)

@@ -1,6 +1,6 @@
 """Fast frequency control of grid-forming converters.
 
-The names in `__all__` are the public API, with the fields of what they return. Submodules are internal.
+The names in `__all__` are the public API, with the fields that the manual names. Submodules are internal.
 """
 
 import importlib
