@@ -1,4 +1,6 @@
-"""The two kinds of failure that reach a user."""
+"""The two kinds of failure that reach a user, and help with their wording."""
+
+from collections.abc import Iterable
 
 
 class PyffcError(Exception):
@@ -7,3 +9,9 @@ class PyffcError(Exception):
 
 class InputError(PyffcError):
     """A file, field or argument is at fault, and the message names it (exit status 2)."""
+
+
+def some(items: Iterable[object], most: int = 8) -> str:
+    """A list for a message, cut short if it is long."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

@@ -6,12 +6,10 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from pyffc.errors import InputError
+from pyffc.errors import InputError, some
 from pyffc.fmu.simulation import Simulation
 from pyffc.prediction.linear import Array
 from pyffc.schema import suggestion
-
-_MOST_NAMED = 8
 
 
 class Plant:
@@ -61,9 +59,8 @@ class Plant:
         missing = [(signal, name) for signal, name in zip(signals, names, strict=True) if name not in known]
         if not missing:
             return names
-        listed = ", ".join(s if s == name else f"{s} (mapped to '{name}')" for s, name in missing[:_MOST_NAMED])
-        more = f" and {len(missing) - _MOST_NAMED} more" if len(missing) > _MOST_NAMED else ""
+        listed = some(s if s == name else f"{s} (mapped to '{name}')" for s, name in missing)
         raise InputError(
-            f"{self._label}: the model has no signal {listed}{more}. Give the model's own names under "
+            f"{self._label}: the model has no signal {listed}. Give the model's own names under "
             f"[model.signals]. For '{missing[0][1]}', {suggestion(missing[0][1], known)}"
         )

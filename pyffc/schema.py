@@ -1,6 +1,7 @@
-"""Validated TOML: the base class of every table, and errors that name the file, the field and the cause."""
+"""Validated TOML and JSON: the base class of every table, and errors that name the file, the field and the cause."""
 
 import difflib
+import json
 import tomllib
 import typing
 from collections.abc import Iterable, Iterator, Mapping
@@ -78,3 +79,24 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(read_text(path, TOML_LIMIT_MB))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def refuse_newer(source: object, kind: str, version: object, known: int) -> None:
+    """Refuse a file whose format is from a later release."""
+    if isinstance(version, int) and version > known:
+        raise InputError(f"{source}: {kind} format version {version} is newer than this pyffc's ({known})")
+
+
+def read_document(path: str | Path, format_name: str, known: int, limit_mb: float, wanted: str) -> dict[str, Any]:
+    """A JSON file's keys besides `format` and `version`, which are checked. `wanted` describes the right file."""
+    try:
+        document = json.loads(read_text(Path(path), limit_mb))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(document, dict) or document.pop("format", None) != format_name:
+        raise InputError(f"{path}: format: not '{format_name}'; name {wanted}")
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: version: should be a whole number from 1, not {version!r:.40}")
+    refuse_newer(path, format_name, version, known)
+    return document

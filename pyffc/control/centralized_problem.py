@@ -98,13 +98,16 @@ class CentralizedProblem:
         add_limits_and_cost(m, tuning, grid.converters, pyo.quicksum(m.flow_slack.values()) / fleet_mw)
         return m
 
+    def _flow_origin_mw(self, state: Array, flow_mw: Array) -> Array:
+        return flow_mw[self.limited] - self._flow_by_angle @ state[: len(self._grid.power_by_angle)]
+
     def broken_anyway(self, state: Array, load_mw: Array, flow_mw: Array, caused: Array) -> np.ndarray:
         """Which limited branches would be overloaded within the horizon had the controller never acted.
 
         `caused` is the part of `state` that its setpoints have caused.
         """
         units = len(self._grid.power_by_angle)
-        origin_mw = flow_mw[self.limited] - self._flow_by_angle @ state[:units]
+        origin_mw = self._flow_origin_mw(state, flow_mw)
         push = self._b[:, len(self._grid.converters) :] @ load_mw
         state = state - caused
         broken = np.zeros(len(self.limited), dtype=bool)
@@ -117,7 +120,7 @@ class CentralizedProblem:
         self, state: Array, setpoint_pu: Array, load_mw: Array, soc: Array, flow_mw: Array, waived: np.ndarray
     ) -> Array:
         """The values of `given`."""
-        origin_mw = flow_mw[self.limited] - self._flow_by_angle @ state[: len(self._grid.power_by_angle)]
+        origin_mw = self._flow_origin_mw(state, flow_mw)
         return np.concatenate([state, setpoint_pu, load_mw, soc, origin_mw, _WAIVED_MW * waived])
 
     def first_moves(self, given: Array) -> Array | None:

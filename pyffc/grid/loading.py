@@ -13,7 +13,7 @@ from pyffc.grid.case import Agc, Branch, Bus, Case, Converter, Loads, Machine
 from pyffc.grid.draft import GROUPS, Draft, entry_name, finish
 from pyffc.grid.overrides import override_draft
 from pyffc.grid.readers.importing import import_network
-from pyffc.schema import Table, read_toml, suggestion, validate
+from pyffc.schema import Table, read_toml, refuse_newer, suggestion, validate
 
 FORMAT_VERSION = 1
 _BUNDLED = Path(__file__).with_name("cases")
@@ -88,8 +88,7 @@ def _read(path: Path, parents: tuple[Path, ...]) -> Draft:
     if path.suffix.lower() != ".toml":
         return import_network(path)
     data = read_toml(path)
-    if isinstance(version := data.get("version"), int) and version > FORMAT_VERSION:
-        raise InputError(f"{path}: case format version {version} is newer than this pyffc's ({FORMAT_VERSION})")
+    refuse_newer(path, "case", data.get("version"), FORMAT_VERSION)
     file = validate(CaseFile, data, path)
     draft = _network(file, path, parents)
     draft["name"] = file.name or path.stem

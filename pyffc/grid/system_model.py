@@ -51,7 +51,7 @@ def same_structure(a: Case, b: Case) -> bool:
     return first == second
 
 
-def converter_model(case: Case, flow: PowerFlow, unit_name: str, *, name: str = "Converter") -> str:
+def lone_converter_model(case: Case, flow: PowerFlow, unit_name: str, *, name: str = "Converter") -> str:
     """One converter for a network simulated elsewhere: its terminal voltage goes in, its current comes out.
 
     Both are dq vectors, per unit on the converter's rating, in a frame that turns at `omegaFrame`. The terminal voltage

@@ -1,8 +1,10 @@
 """Checks that the parts of a case fit together. They raise ValueError, as validators do."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import TYPE_CHECKING
+
+from pyffc.errors import some
 
 if TYPE_CHECKING:
     from pyffc.grid.case import Case
@@ -10,12 +12,6 @@ if TYPE_CHECKING:
 MOST_BUSES = 2000
 MOST_BRANCHES = 4000
 MOST_UNITS = 1000
-
-
-def some(items: Iterable[object], most: int = 8) -> str:
-    """A list for a message, cut short if it is long."""
-    words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def check_topology(case: "Case") -> None:
@@ -63,16 +59,22 @@ def _check_voltage_control(case: "Case") -> None:
         raise ValueError(f"pv bus {some(idle)} has no unit to hold its voltage")
 
 
-def _check_connected(case: "Case") -> None:
+def cut_off_buses(case: "Case", opened: Collection[str] = ()) -> list[int]:
+    """The buses that no branch joins to the slack bus, once the branches named in `opened` are out."""
     neighbours: dict[int, list[int]] = {bus.number: [] for bus in case.buses}
     for branch in case.branches:
-        neighbours[branch.from_bus].append(branch.to_bus)
-        neighbours[branch.to_bus].append(branch.from_bus)
+        if branch.name not in opened:
+            neighbours[branch.from_bus].append(branch.to_bus)
+            neighbours[branch.to_bus].append(branch.from_bus)
     frontier = [case.slack_bus.number]
     while frontier:
         frontier += neighbours.pop(frontier.pop(), [])
-    if neighbours:
+    return list(neighbours)
+
+
+def _check_connected(case: "Case") -> None:
+    if cut_off := cut_off_buses(case):
         raise ValueError(
-            f"no branch joins bus {some(neighbours)} to slack bus {case.slack_bus.number}, "
+            f"no branch joins bus {some(cut_off)} to slack bus {case.slack_bus.number}, "
             "and pyffc does not model islands"
         )

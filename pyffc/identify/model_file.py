@@ -1,16 +1,13 @@
 """The file that carries an identified model to a study."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from pyffc.errors import InputError
-from pyffc.files import read_text
 from pyffc.prediction.coi import CoiModel
-from pyffc.schema import Table, validate
+from pyffc.schema import Table, read_document, validate
 
 FORMAT = "pyffc-model"
 VERSION = 1
@@ -36,16 +33,6 @@ def model_document(model: CoiModel) -> dict[str, Any]:
 
 def load_model(path: str | Path) -> CoiModel:
     """The model in a file written by `pyffc identify` or `Identification.save`."""
-    try:
-        document = json.loads(read_text(Path(path), _LIMIT_MB))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{path}: format: not '{FORMAT}'; name the model.json that `pyffc identify` writes")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path}: version: should be a whole number from 1, not {version!r:.40}")
-    if version > VERSION:
-        raise InputError(f"{path}: version {version} is newer than this pyffc reads ({VERSION}); upgrade pyffc")
+    document = read_document(path, FORMAT, VERSION, _LIMIT_MB, "the model.json that `pyffc identify` writes")
     known = {key: value for key, value in document.items() if key in _File.model_fields}
     return CoiModel(**validate(_File, known, path).model.model_dump())

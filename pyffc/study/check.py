@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyffc.errors import InputError
+from pyffc.errors import InputError, some
 from pyffc.fmu.build import build_fmu
 from pyffc.fmu.simulation import Simulation
 from pyffc.grid.case import Case, Hygov
@@ -210,7 +210,6 @@ def _data_warnings(case: Case, flow: PowerFlow, start: Mapping[str, float]) -> I
     }
     for finding, names in findings.items():
         if names:
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            yield f"{finding}: {', '.join(names[:_MOST_NAMED])}{more}."
+            yield f"{finding}: {some(names, _MOST_NAMED)}."
     if assumed := [group for group, source in case.sources.items() if source.startswith("assumed")]:
         yield f"Assumed data: {', '.join(assumed)}."

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-
 from pyffc.errors import InputError
 from pyffc.grid.case import Branch, Case, Converter, Machine
+from pyffc.grid.topology import cut_off_buses
 from pyffc.study.schema import LineTrip, LoadStep, UnitTrip
 
 
@@ -69,12 +67,7 @@ def _resolve(case: Case, event: LoadStep | UnitTrip | LineTrip, tripped: set[str
 def _check_survives(case: Case, tripped: set[str], last: str) -> None:
     if all(unit.name in tripped for unit in case.units):
         raise ValueError(f"{last} is the last unit in service")
-    index = {bus.number: i for i, bus in enumerate(case.buses)}
-    graph = sparse.dok_array((len(index), len(index)))
-    for branch in case.branches:
-        if branch.name not in tripped:
-            graph[index[branch.from_bus], index[branch.to_bus]] = 1
-    if connected_components(graph, directed=False)[0] > 1:
+    if cut_off_buses(case, tripped):
         raise ValueError(
             f"opening {last} splits the grid, which is not modelled; trip the unit or step the load instead"
         )

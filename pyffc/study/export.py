@@ -10,7 +10,7 @@ from pyffc.fmu.build import build_fmu
 from pyffc.grid.case import Case
 from pyffc.grid.loading import load_case
 from pyffc.grid.power_flow import solve_power_flow
-from pyffc.grid.system_model import converter_model, system_model
+from pyffc.grid.system_model import lone_converter_model, system_model
 from pyffc.resources import LIBRARY
 from pyffc.study.model import Progress, generated_source
 
@@ -50,7 +50,7 @@ def export_case(
         name = out.stem
         if not (name.isascii() and name.isidentifier()):
             raise InputError(f"{out}: a Modelica file is named after its model: use letters, digits and _")
-    text = converter_model(case, flow, converter, name=name) if converter else system_model(case, flow, name=name)
+    text = lone_converter_model(case, flow, converter, name=name) if converter else system_model(case, flow, name=name)
     if out.suffix == ".mo":
         write_files({out: text})
         return out

@@ -16,7 +16,7 @@ from pyffc.grid.power_flow import PowerFlow, solve_power_flow
 from pyffc.identify.model_file import load_model
 from pyffc.prediction.coi import CoiModel
 from pyffc.resources import STUDIES, bundled_studies
-from pyffc.schema import read_toml, suggestion, validate
+from pyffc.schema import read_toml, refuse_newer, suggestion, validate
 from pyffc.study.events import Change, resolve_events
 from pyffc.study.schema import FORMAT_VERSION, StudyFile
 
@@ -73,8 +73,7 @@ def load_study(source: StudySource, settings: Settings = ()) -> Study:
 
 
 def _resolve(written: dict[str, Any], name: str, source: str, folder: Path, earlier: Study | None) -> Study:
-    if isinstance(version := written.get("version"), int) and version > FORMAT_VERSION:
-        raise InputError(f"{source}: study format version {version} is newer than this pyffc's ({FORMAT_VERSION})")
+    refuse_newer(source, "study", written.get("version"), FORMAT_VERSION)
     file = validate(StudyFile, written, source)
     same_case = earlier is not None and earlier.file.case == file.case
     try:
@@ -90,8 +89,6 @@ def _resolve(written: dict[str, Any], name: str, source: str, folder: Path, earl
             f"{source}: controller.kind: the case '{case.name}' has no converter to control; "
             'name some in a case file with as_converters, or set kind = "none"'
         )
-    if not case.units:
-        raise InputError(f"{source}: case: '{case.name}' has no machine or converter")
     if earlier and earlier.file.controller.model == file.controller.model:
         identified = earlier.identified
     else:

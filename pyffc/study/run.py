@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyffc.errors import PyffcError
+from pyffc.errors import PyffcError, some
 from pyffc.study import metrics
 from pyffc.study.design import design_warnings
 from pyffc.study.loading import Settings, Study, StudySource, load_study
@@ -68,9 +68,8 @@ def simulate(study: Study, fmu: Path, progress: Progress = None) -> RunResult:
         warnings += passed
     lines = metrics.overloaded_lines(study, series)
     if lines:
-        worst = ", ".join(f"{name} ({share:.0%})" for name, share in list(lines.items())[:_MOST_LINES_NAMED])
-        more = f" and {len(lines) - _MOST_LINES_NAMED} more" if len(lines) > _MOST_LINES_NAMED else ""
-        warnings.append(f"Flows pass their limits on {worst}{more}.")
+        worst = some((f"{name} ({share:.0%})" for name, share in lines.items()), _MOST_LINES_NAMED)
+        warnings.append(f"Flows pass their limits on {worst}.")
     waived = tuple(sorted(name for log in logs for name in log.waived_lines))
     if waived:
         warnings.append(

@@ -8,7 +8,7 @@ from pyffc.fmu.simulation import Simulation
 from pyffc.grid.overrides import override_case
 from pyffc.grid.power_flow import solve_power_flow
 from pyffc.grid.signals import INPUTS, OUTPUTS, signal_names
-from pyffc.grid.system_model import converter_model
+from pyffc.grid.system_model import lone_converter_model
 from pyffc.resources import LIBRARY
 from pyffc.study.model import generated_source
 
@@ -125,7 +125,7 @@ def test_tripped_line_leaves_the_power_flow_of_the_rest(mixed, mixed_case):
 
 def test_converter_alone_rests_and_follows_the_network_frequency(mixed_case):
     flow = solve_power_flow(mixed_case)
-    source = generated_source(converter_model(mixed_case, flow, "C7", name="Alone"), "Alone")
+    source = generated_source(lone_converter_model(mixed_case, flow, "C7", name="Alone"), "Alone")
     with Simulation(build_fmu("Alone", [LIBRARY, source])) as simulation:
         assert abs(simulation.linearize().derivatives).max() < 1e-6
         vd, id_, iq, p = read(simulation, "vd", "id", "iq", "p")

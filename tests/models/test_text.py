@@ -11,7 +11,7 @@ from pyffc.fmu.ode import translate
 from pyffc.grid.loading import load_case
 from pyffc.grid.overrides import override_case
 from pyffc.grid.power_flow import solve_power_flow
-from pyffc.grid.system_model import converter_model, same_structure, system_model
+from pyffc.grid.system_model import lone_converter_model, same_structure, system_model
 from pyffc.resources import LIBRARY
 from pyffc.study.model import generated_source
 
@@ -69,7 +69,7 @@ def test_bad_names_are_refused(mixed_case):
     with pytest.raises(InputError, match="not a Modelica name"):
         system_model(mixed_case, flow, name="A; end")
     with pytest.raises(InputError, match="no converter 'C77'; did you mean 'C7'"):
-        converter_model(mixed_case, flow, "C77")
+        lone_converter_model(mixed_case, flow, "C77")
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 from pyffc.control.decentralized_problem import DecentralizedProblem, linear_program
 from pyffc.control.explicit.domain import Domain
 from pyffc.errors import InputError
-from pyffc.files import read_text
-from pyffc.schema import Table, validate
+from pyffc.schema import Table, read_document, validate
 
 FORMAT = "pyffc-explicit-law"
 VERSION = 1
@@ -107,17 +106,8 @@ def fingerprint(problem: DecentralizedProblem) -> str:
 
 
 def read_table(path: Path) -> LawTable:
-    try:
-        document = json.loads(read_text(path, _LIMIT_MB))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
-        raise InputError(f"{path}: format: not '{FORMAT}'; name a file that `pyffc explicit` wrote")
-    version, checksum = document.pop("version", None), document.pop("checksum", None)
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path}: version: should be a whole number from 1, not {version!r:.40}")
-    if version > VERSION:
-        raise InputError(f"{path}: version {version} is newer than this pyffc reads ({VERSION}); upgrade pyffc")
+    document = read_document(path, FORMAT, VERSION, _LIMIT_MB, "a file that `pyffc explicit` wrote")
+    checksum = document.pop("checksum", None)
     table = validate(LawTable, document, path)
     if checksum != table.checksum():
         raise InputError(f"{path}: checksum: the law was changed after it was built; run `pyffc explicit` again")

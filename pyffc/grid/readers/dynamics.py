@@ -5,11 +5,10 @@ import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from pyffc.errors import InputError
+from pyffc.errors import InputError, some
 from pyffc.grid.draft import Entry
 from pyffc.grid.readers.network import Generator, Network
 from pyffc.grid.readers.psse_dyr import SHORTEST_LAG_S, Model, read_dyr
-from pyffc.grid.topology import some
 
 _REACTANCES = ("xl_pu", "xd_pu", "xq_pu", "xd1_pu", "xq1_pu", "xd2_pu")
 _NEGLIGIBLE_SOURCE_PU = 1e-4

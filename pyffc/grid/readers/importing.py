@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from pyffc.errors import InputError
+from pyffc.errors import InputError, some
 from pyffc.grid.draft import Draft, Entry
 from pyffc.grid.readers.dynamics import place_infinite_bus, read_dynamics
 from pyffc.grid.readers.matpower import read_matpower
 from pyffc.grid.readers.network import Generator, Network
 from pyffc.grid.readers.psse_raw import read_raw
 from pyffc.grid.readers.typical import fit_to_power_flow, typical_rating_mva
-from pyffc.grid.topology import some
 
 
 def import_network(

@@ -4,12 +4,11 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-from pyffc.errors import InputError
+from pyffc.errors import InputError, some
 from pyffc.files import read_text
 from pyffc.grid.readers.network import FILE_LIMIT_MB, Generator, Network, to_number
 from pyffc.grid.readers.psse_records import Record, split_line
 from pyffc.grid.readers.psse_transformers import add_transformer
-from pyffc.grid.topology import some
 
 _VERSIONS = range(32, 36)
 _AT_LIMIT_MVAR = 0.01
